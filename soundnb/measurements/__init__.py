@@ -1,0 +1,1 @@
+"""From a file of measured speeds to heat capacity, density and a fitted equation."""
