@@ -1,0 +1,125 @@
+"""Read measured speeds of sound from files as people save them.
+
+A table passes through `cells` (bytes to rows), `layout` (header and data rows), `headings` (which column is
+which) and `table` (numbers in SI). ThermoML has a reader of its own.
+"""
+
+import os
+import re
+import warnings
+from collections.abc import Mapping
+from typing import Any, BinaryIO
+
+import pandas as pd
+
+from .cells import MAX_BYTES, SEPARATORS, decode, text_grid, workbook_grids
+from .job import Job
+from .table import choose_sheet, read_table
+from .thermoml import read_thermoml
+
+__all__ = ["read_measurements"]
+
+
+def read_measurements(
+    source: str | os.PathLike[str] | BinaryIO,
+    *,
+    columns: Mapping[str, str | int] | None = None,
+    units: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    dataset: str | int | None = None,
+    atmosphere: float | None = None,
+    coverage: float | None = None,
+    skip_bad_rows: bool = False,
+) -> pd.DataFrame:
+    """Read a text table, an xlsx workbook or ThermoML, from a path or a binary file.
+
+    Returns the columns T_K, p_Pa, w_m_s and, if the file has uncertainties, u_m_s (NaN in a row without
+    one). `attrs["notes"]` says what was read and what was passed over; ThermoML adds `attrs["substance"]`.
+    Whatever is in doubt raises a ValueError that names the keyword to settle it:
+
+    columns: headings or numbers from 1, by the keys "T", "p", "w" and "u"; "u": "none" leaves u out.
+    units: units by the same keys, such as {"p": "bar"}. They overrule the file's.
+    decimal: "." or ",".
+    encoding: the text's encoding, such as "cp1251".
+    sheet: the name of a workbook's sheet.
+    dataset: the number of a ThermoML set, from 1, or a substance's name.
+    atmosphere: the air pressure in Pa, added to gauge pressures.
+    coverage: the factor k by which expanded uncertainties are divided.
+    skip_bad_rows: leave out bad rows with a warning, instead of stopping at the first.
+    """
+    job = Job(
+        columns=_filled(columns),
+        units=_filled(units),
+        decimal=decimal or None,
+        encoding=encoding or None,
+        sheet=sheet or None,
+        dataset=None if dataset == "" else dataset,
+        atmosphere=atmosphere,
+        coverage=coverage,
+        skip_bad_rows=skip_bad_rows,
+    )
+    attrs = _read(_content(source), job)
+    if not job.points:
+        raise ValueError(" ".join(["The file has no row of measurements.", *job.losses[:3]]))
+    frame = pd.DataFrame(job.points, columns=["T_K", "p_Pa", "w_m_s", "u_m_s"], dtype=float)
+    if (without_u := frame["u_m_s"].isna().sum()) == len(frame):
+        del frame["u_m_s"]
+    elif without_u:
+        job.notes.append(f"The uncertainty is missing in {without_u} of {len(frame)} rows, and is NaN there.")
+    if job.losses:
+        more = f' And {len(job.losses) - 3} more: see .attrs["notes"].' if len(job.losses) > 3 else ""
+        warnings.warn(" ".join(job.losses[:3]) + more, UserWarning, stacklevel=2)
+    frame.attrs.update(attrs, notes=job.notes)
+    return frame
+
+
+def _filled(choices: Mapping[str, Any] | None) -> dict[str, str]:
+    """The choices as text, without those that a form left empty."""
+    if not isinstance(choices, Mapping | None):
+        raise ValueError(f'columns and units are dicts, such as units={{"p": "bar"}}, not {choices!r}.')
+    texts = {key: str(value).strip() for key, value in (choices or {}).items() if value is not None}
+    return {key: text for key, text in texts.items() if text}
+
+
+def _content(source: str | os.PathLike[str] | BinaryIO) -> bytes:
+    if isinstance(source, str | os.PathLike):
+        try:
+            with open(os.path.expanduser(source), "rb") as file:
+                return _content(file)
+        except FileNotFoundError:
+            raise
+        except OSError as error:
+            raise ValueError(f"Cannot open {os.fspath(source)!r}: {error.strerror}.") from None
+    if not hasattr(source, "read") or not isinstance(source.read(0), bytes):
+        raise ValueError("source must be a path or a binary file, such as io.BytesIO(content).")
+    if source.seekable():  # an upload is read again each time a keyword changes
+        source.seek(0)
+    content = source.read(MAX_BYTES + 1)
+    if len(content) > MAX_BYTES:
+        raise ValueError(f"The file is over the limit of {MAX_BYTES / 1e6:g} MB.")
+    return content
+
+
+def _read(content: bytes, job: Job) -> dict[str, str]:
+    """Fill the job from content of any format, and return what else the file tells."""
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("The file is an old xls workbook, or has a password. Save it as plain xlsx or CSV.")
+    if content.startswith(b"PK\x03\x04"):
+        read_table(choose_sheet(workbook_grids(content), job), job)
+        return {}
+    text, encoding = decode(content, job.encoding)
+    if re.match(r"\s*<(!doctype html|html)", text, re.IGNORECASE):
+        raise ValueError(
+            "The file is a web page. Download its data as text, or paste them into a spreadsheet."
+        )
+    if re.match(r"\s*<([?!]|(\w+:)?DataReport)", text):
+        job.notes.append(f"Format: ThermoML, encoding {encoding}.")
+        if job.columns or job.units:
+            job.notes.append("ThermoML fixes its columns and units; columns= and units= are unused.")
+        return {"substance": read_thermoml(text, job)}
+    grid = text_grid(text)
+    job.notes.append(f"Format: text separated by {SEPARATORS[grid.separator]}, encoding {encoding}.")
+    read_table(grid, job)
+    return {}

@@ -1,0 +1,198 @@
+"""From bytes to rows of cells, for text files and workbooks."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from typing import Any, NamedTuple
+
+from .numerals import Stored, count_numbers
+
+MAX_BYTES = 20_000_000
+MAX_UNPACKED_BYTES = 50_000_000
+MAX_ROWS = 100_000
+MAX_COLUMNS = 500
+MAX_CELLS = 2_000_000
+_LAST_EXCEL_ROW = 1_048_576
+_TOO_MANY = (
+    f"The file is over the limit of {MAX_ROWS:,} rows, {MAX_COLUMNS} columns or {MAX_CELLS:,} cells. "
+    "Save the measurements alone in a smaller file."
+)
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+# A spreadsheet's errors, such as #DIV/0! and #N/A, are bad cells and not comments.
+_COMMENT = re.compile(r"\s*(#(?![A-Z][A-Z/0]+[!?]|N/?[AV]\b)#*|//|%|!) *")
+# One heading of a space-aligned table: "T / K", "p (bar g)", "Speed of sound in m/s", "w/m s-1".
+_HEADING = re.compile(
+    r"(?:\([^()]*\)|\[[^\[\]]*\]|\S| (?=[(\[/]|of |in |s\^?[-−⁻])|(?<=[/,]) |(?<= of| in) "
+    r"|(?<=sound) (?=sp|vel))+",
+    re.IGNORECASE,
+)
+
+
+class Row(NamedTuple):
+    number: int  # as an editor or a spreadsheet counts, from 1
+    cells: list[str]
+    is_comment: bool
+
+
+class Grid(NamedTuple):
+    rows: list[Row]  # without the empty ones
+    separator: str  # "" in a workbook
+
+
+def _row(number: int, cells: list[str], is_comment: bool = False) -> Row:
+    cells = [cell if isinstance(cell, Stored) else cell.strip().strip("\ufeff\u200b\x1a") for cell in cells]
+    if any(cells[MAX_COLUMNS:]):
+        raise ValueError(f"Row {number}: {_TOO_MANY}")
+    if cells and (marker := _COMMENT.match(cells[0])):
+        return Row(number, [cells[0][marker.end() :], *cells[1:MAX_COLUMNS]], True)
+    return Row(number, cells[:MAX_COLUMNS], is_comment)
+
+
+def _detect_encoding(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if content.count(0) > len(content) / 4:  # digits in UTF-16 have a zero for every other byte
+        return "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    with suppress(UnicodeDecodeError):
+        content.decode("utf-8")
+        return "utf-8"
+    if declared := re.match(rb"<\?xml[^>]{0,40}encoding=.([\w-]{1,20})", content):
+        return declared[1].decode()
+
+    from charset_normalizer import from_bytes
+
+    # A few accents say little, so Western Europe wins wherever it fits. Digits and ° are alike in all.
+    pages = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gbk"]
+    matches = from_bytes(content, cp_isolation=pages, threshold=0.5)
+    fitting = [page for match in matches for page in match.could_be_from_charset]
+    return "cp1252" if "cp1252" in fitting else next(iter(fitting), "latin-1")
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
+    """The file's text, with plain line ends, and the name of its encoding."""
+    encoding = encoding or _detect_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except (UnicodeError, LookupError):
+        raise ValueError(
+            f'The file cannot be read as {encoding!r} text. Name its encoding, as in encoding="cp1252".'
+        ) from None
+    if "\0" in text.rstrip("\0") or text.startswith("%PDF"):
+        raise ValueError("The file is neither text nor xlsx. Save it as CSV or xlsx, or give its encoding=.")
+    return re.sub(r"\r+\n|\r", "\n", text.strip("\ufeff\0")), encoding
+
+
+def _split_at(separator: str, lines: list[str]) -> Iterator[Row]:
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            # A stray quote would swallow the rows after it into one cell.
+            inside = [line for cell in cells for line in cell.split("\n")[1:]]
+            if any(count_numbers(map(str.strip, line.split(separator))) >= 2 for line in inside):
+                raise csv.Error
+            yield _row(number, cells)
+            number = reader.line_num + 1
+    except csv.Error:
+        raise ValueError(f"Row {number} has an overlong cell or an unclosed quote. Correct it.") from None
+
+
+def _split_aligned(lines: list[str]) -> Iterator[Row]:
+    """Split each line in the way that gives as many cells as the rows of numbers have."""
+
+    def splits(line: str) -> list[list[str]]:
+        ways = [re.findall(r'"[^"]*"|\S+', line), re.split(r"\s{2,}|\t", line), _HEADING.findall(line)]
+        return [[cell.strip('"') for cell in cells] for cells in ways]
+
+    numeric = (line.split() for line in lines if count_numbers(line.split()) >= 3)
+    width = max((widths := Counter(map(len, numeric))), key=widths.__getitem__, default=0)
+    for number, line in enumerate(lines, 1):
+        marker = _COMMENT.match(line)
+        words, *headings = splits(line[marker.end() if marker else 0 :].strip())
+        if count_numbers(words) < 3:
+            fitting = (cells for cells in [*headings, words] if len(cells) == width)
+            words = next(fitting, headings[0] if len(headings[0]) >= 3 else headings[1])
+        yield _row(number, words, bool(marker))
+
+
+def text_grid(text: str) -> Grid:
+    """Split text at the separator that gives the most rows of numbers."""
+    if text.count("\n") > MAX_ROWS or max(map(text.count, "\t;,|")) > MAX_CELLS:
+        raise ValueError(_TOO_MANY)
+    lines = text.split("\n")
+    if max(map(len, lines)) > 40 * MAX_COLUMNS:
+        raise ValueError(_TOO_MANY)
+    sample = [line.replace('"', "") for line in lines[:: 1 + len(lines) // 499] if not _COMMENT.match(line)]
+
+    def merit(separator: str) -> tuple[int, bool]:
+        split = (line.split(separator.strip(" ") or None) for line in sample)
+        # Cut at its commas, "300,5 100,5" holds "5 100", which must not count as a number.
+        bare = (
+            [cell.strip() for cell in cells if separator != "," or len(cell.split()) == 1] for cells in split
+        )
+        numeric_rows = sum(count_numbers(cells) >= 3 for cells in bare)
+        return numeric_rows, not numeric_rows and any(separator in line for line in sample[-2:])
+
+    separator = max(SEPARATORS, key=merit)
+    rows = _split_aligned(lines) if separator == " " else _split_at(separator, lines)
+    return Grid([row for row in rows if any(row.cells)], separator)
+
+
+def _cell_text(saved: Any, typed: Any) -> str:
+    """A cell's saved value; its formula only where no program has worked it out."""
+    if saved.value is None:
+        return "=formula" if typed.data_type == "f" and saved.data_type != "str" else ""
+    if type(saved.value) not in (int, float):
+        return str(saved.value)
+    shown_in_percent = "%" in re.sub(r'"[^"]*"|\\.', "", saved.number_format)
+    return f"{saved.value * 100:.14e}%" if shown_in_percent else Stored(saved.value)
+
+
+def _sheets(content: bytes) -> Iterator[tuple[str, int, list[str]]]:
+    """Every row of every sheet, as the sheet's name, the row's number and its cells."""
+    from openpyxl import load_workbook
+
+    try:
+        with (
+            closing(load_workbook(io.BytesIO(content), read_only=True, data_only=True)) as values,
+            closing(load_workbook(io.BytesIO(content), read_only=True)) as formulas,
+        ):
+            for saved, typed in zip(values.worksheets, formulas.worksheets, strict=True):
+                saved.reset_dimensions()  # the declared size may be huge, or too small
+                typed.reset_dimensions()
+                for number, pair in enumerate(zip(saved.rows, typed.rows, strict=True), 1):
+                    yield saved.title, number, list(map(_cell_text, *pair))
+    except Exception:  # openpyxl has no one exception for a damaged file
+        raise ValueError(
+            "The file is not a readable xlsx workbook, or it declares XML entities. Save it as xlsx or CSV."
+        ) from None
+
+
+def workbook_grids(content: bytes) -> dict[str, Grid]:
+    """The sheets of an xlsx file that hold anything, by name."""
+    try:
+        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        raise ValueError("The xlsx file is damaged or cut short. Save it again, as xlsx or CSV.") from None
+    if unpacked > MAX_UNPACKED_BYTES:
+        raise ValueError(f"The workbook is over the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB when unpacked.")
+    grids: dict[str, Grid] = {}
+    cell_count = 0
+    with warnings.catch_warnings(action="ignore"):  # openpyxl warns of styles, which do not matter here
+        for name, number, cells in _sheets(content):
+            if any(cells):
+                grids.setdefault(name, Grid([], "")).rows.append(_row(number, cells))
+            cell_count += len(cells) or 1
+            too_long = number > _LAST_EXCEL_ROW or (name in grids and len(grids[name].rows) > MAX_ROWS)
+            if too_long or cell_count > MAX_CELLS:
+                raise ValueError(_TOO_MANY)
+    return grids

@@ -1,0 +1,68 @@
+"""Numbers as people write them: either decimal mark, with or without thousands separators."""
+
+import re
+from collections.abc import Iterable
+
+
+class Stored(str):
+    """The text of a number that a spreadsheet holds as a number, whose point is never in doubt."""
+
+
+_SPACERS = " '’\u00a0\u2009\u202f"
+_PLAIN = str.maketrans("−–dD", "--ee", _SPACERS)
+_GROUPING = {".": ",", ",": "."}
+_NUMBER = {
+    mark: re.compile(
+        rf"[-+−–]?(([1-9]\d{{0,2}}([{group}{_SPACERS}]\d{{3}})+|\d+)([{mark}]\d*)?|[{mark}]\d+)"
+        r"([eEdD][-+−]?\d+)?"
+    )
+    for mark, group in _GROUPING.items()
+}
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
+
+
+def count_numbers(cells: Iterable[str]) -> int:
+    return sum(map(is_number, cells))
+
+
+def readings(cell: str) -> dict[str, float]:
+    """The cell's value under each decimal mark that fits it.
+
+    >>> readings("1,5"), readings("1,500")
+    ({',': 1.5}, {'.': 1500.0, ',': 1.5})
+    """
+    if isinstance(cell, Stored):
+        return dict.fromkeys(_NUMBER, float(cell))
+    return {
+        mark: float(cell.translate(_PLAIN).replace(_GROUPING[mark], "").replace(mark, "."))
+        for mark, pattern in _NUMBER.items()
+        if pattern.fullmatch(cell)
+    }
+
+
+def proven_marks(cells: Iterable[str], largest: float = float("inf")) -> set[str]:
+    """What the cells prove about their marks, such as {"decimal .", "thousands ,"}.
+
+    A reading above `largest` is ruled out: a speed written 347.123 is not 347123 m/s.
+    """
+    proven = set()
+    for cell in cells:
+        marks = [mark for mark, value in readings(cell).items() if value <= largest]
+        if len(marks) == 1:
+            uses = {marks[0]: "decimal", _GROUPING[marks[0]]: "thousands"}
+            proven |= {f"{use} {mark}" for mark, use in uses.items() if mark in cell}
+    return proven
+
+
+def decimal_mark(cell: str, in_column: set[str], in_table: set[str]) -> str | None:
+    """The decimal mark for a cell like 1,234, where the marks proven around it leave no doubt."""
+    mark = "," if "," in cell else "."
+    as_decimal, as_thousands = f"decimal {mark}", f"thousands {mark}"
+    if (as_decimal in in_column) != (as_thousands in in_column):
+        return mark if as_decimal in in_column else _GROUPING[mark]
+    if as_decimal in in_table and not in_table & {as_thousands, f"decimal {_GROUPING[mark]}"}:
+        return mark
+    return None

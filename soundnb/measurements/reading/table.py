@@ -1,0 +1,144 @@
+"""From a grid of cells to points in SI units."""
+
+import numpy as np
+
+from .cells import Grid, Row
+from .headings import Heading, choose_columns, choose_units
+from .job import QUANTITIES, Job, quoted
+from .layout import data_rows, find_header, is_blank
+from .numerals import decimal_mark, proven_marks, readings
+from .units import Unit, to_si
+
+_LARGEST = {"T": 1e4, "w": 3e4}  # in any unit of the table but cm/s
+_SLOWEST_SOUND = 10.0  # m/s; no fluid is slower, so such a column is an uncertainty
+
+
+def choose_sheet(grids: dict[str, Grid], job: Job) -> Grid:
+    """The sheet asked for, or else the only one with a table of measurements."""
+    if job.sheet is not None:
+        found = [name for name in grids if name == str(job.sheet)]
+        found = found or [name for name in grids if name.lower() == str(job.sheet).lower()]
+    else:
+        found = [name for name, grid in grids.items() if find_header(grid, job).recognised >= 2] or list(
+            grids
+        )
+    if not grids:
+        raise ValueError("The workbook is empty.")
+    if len(found) != 1:
+        raise ValueError(f"Name one of the sheets {', '.join(map(quoted, found or grids))} with sheet=.")
+    job.notes.append(f"Format: xlsx, sheet {quoted(found[0])}.")
+    job.notes += [f"Sheet {quoted(name)} passed over." for name in grids if name != found[0]]
+    return grids[found[0]]
+
+
+def _numbers(
+    rows: list[Row], columns: dict[str, Heading], units: dict[str, Unit], separator: str, job: Job
+) -> dict[int, list[float]]:
+    """The values of the chosen columns, by row number."""
+    texts = {quantity: [row.cells[h.position] for row in rows] for quantity, h in columns.items()}
+    if "u" in texts:
+        percent = "%" if units["u"].name == "percent" else ""
+        texts["u"] = [c.lstrip("± ").rstrip(percent + " ") if {"±", "%"} & set(c) else c for c in texts["u"]]
+    largest = {q: limit for q, limit in _LARGEST.items() if units[q].name != "cm/s"}
+    proven = {
+        quantity: proven_marks(cells, largest.get(quantity, np.inf)) for quantity, cells in texts.items()
+    }
+    in_table = set().union(*proven.values())
+    if separator == "," and "decimal ," not in in_table:
+        in_table.add("decimal .")
+
+    table = {}
+    for index, row in enumerate(rows):
+        where, values = f"Row {row.number}", []
+        for quantity, heading in columns.items():
+            cell = texts[quantity][index]
+            options = readings(cell)
+            mark = job.decimal or next(iter(options), None)
+            if not job.decimal and len(set(options.values())) == 2:
+                mark = decimal_mark(cell, proven[quantity], in_table)
+                if not mark:
+                    raise ValueError(
+                        f"{where}, {heading}: {quoted(cell)} could be {min(options.values()):g} or "
+                        f'{max(options.values()):g}. Give the decimal mark: decimal="." or decimal=",".'
+                    )
+            if mark in options:
+                values.append(options[mark])
+            elif quantity == "u" and is_blank(cell):
+                values.append(np.nan)
+            elif cell == "undefined":  # the WebBook's word where its equation gives no value
+                job.drop(where, f"the {QUANTITIES[quantity]} is undefined")
+                break
+            else:
+                job.reject(where, f"{heading} {_complaint(cell, job)}")
+                break
+        else:
+            table[row.number] = values
+    return table
+
+
+def _complaint(cell: str, job: Job) -> str:
+    if cell == "=formula":
+        return "holds a formula with no saved value, which saving from a spreadsheet program would add"
+    if not cell:
+        return "is empty"
+    return f"holds {quoted(cell)}, not a number" + (f' with decimal="{job.decimal}"' if job.decimal else "")
+
+
+def _atmosphere(heading: Heading, unit: Unit, job: Job) -> float:
+    """What makes the pressures absolute, in Pa."""
+    if not unit.is_gauge:
+        job.notes.append(
+            "Pressures are taken as absolute" + ("; atmosphere= is unused." if job.atmosphere else ".")
+        )
+        return 0.0
+    if job.atmosphere is None:
+        raise ValueError(
+            f"The pressure, {heading}, is a gauge pressure. Give the air pressure in Pa, as in "
+            "atmosphere=101325, or atmosphere=0 if it is absolute after all."
+        )
+    job.notes.append(f"Gauge pressures are made absolute by adding {job.atmosphere:g} Pa.")
+    return job.atmosphere
+
+
+def _coverage(heading: Heading, job: Job) -> float:
+    """The factor by which the column exceeds a standard uncertainty."""
+    if factor := job.coverage or heading.coverage:
+        job.notes.append(f"Uncertainties are divided by the coverage factor {factor:g}.")
+    elif (heading.name[:1] == "U" and heading.name[:2] != "Un") or "expanded" in heading.text.lower():
+        job.notes.append("Uncertainties are kept as written. If they are expanded ones, give coverage=2.")
+    return factor or 1.0
+
+
+def read_table(grid: Grid, job: Job) -> None:
+    """Add the grid's points and notes to the job."""
+    header = find_header(grid, job)
+    if not header.headings:
+        raise ValueError("The file holds no table with columns for temperature, pressure and speed of sound.")
+    columns = choose_columns(header.headings, job)
+    units = choose_units(columns, job)
+    atmosphere = _atmosphere(columns["p"], units["p"], job)
+    if unused := [str(h) for h in header.headings if h.text and h not in columns.values()]:
+        job.notes.append(f"Not used: {', '.join(unused)}.")
+
+    rows = list(data_rows(grid, header, [columns[quantity].position for quantity in "Tpw"], job))
+    table = _numbers(rows, columns, units, grid.separator, job)
+    if not table:
+        return
+    with np.errstate(all="ignore"):  # a value that overflows is refused by its row, below
+        T, p, w, *given = map(to_si, np.array(list(table.values())).T, units.values())
+        u = np.full_like(w, np.nan)
+        if given:
+            u = given[0] * (w if units["u"].kind == "ratio" else 1) / _coverage(columns["u"], job)
+    for number, *point in zip(table, T, p + atmosphere, w, u, strict=True):
+        job.add(f"Row {number}", *point)
+
+    if "w" not in job.columns and np.all((w > 0) & (w < _SLOWEST_SOUND)):
+        raise ValueError(
+            f"The values of {columns['w']} are too small for speeds of sound. "
+            'Give the right column or unit with columns={"w": ...} or units={"w": ...}.'
+        )
+    if "u" not in job.columns and np.mean(u > w / 5) > 0.5:
+        raise ValueError(
+            f"The values of {columns['u']} are too large for uncertainties of {columns['w']}. "
+            'Say which is which, as in columns={"w": ..., "u": "none"}.'
+        )
