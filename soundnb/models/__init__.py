@@ -1,0 +1,48 @@
+"""The built-in models, by name."""
+
+import difflib
+
+from .base import Model
+from .classic import CLASSIC
+from .reference import Reference
+from .sbwr import SBWR
+from .virial import FORMS, Coefficients, Virial
+
+REFERENCE = Reference()
+_SERIES = [Virial(f"virial-{form}", form, REFERENCE, REFERENCE) for form in FORMS]
+_BY_NAME: dict[str, Model] = {model.name: model for model in (*CLASSIC, SBWR, *_SERIES, REFERENCE)}
+MODELS = tuple(_BY_NAME)
+
+
+def model(name: str | Model) -> Model:
+    """The built-in model of this name.
+
+    >>> model("vdw").pressure
+    R*T/(V - b) - a/V**2
+    """
+    if isinstance(name, Model):
+        return name
+    if not isinstance(name, str):
+        hint = " Wrap a function p(T, V) in soundnb.from_pressure." if callable(name) else ""
+        raise ValueError(f"model must be a name or a model object, not {name!r:.80}.{hint}")
+    if name.lower() not in _BY_NAME:
+        close = difflib.get_close_matches(name.lower(), MODELS, n=1)
+        hint = f"Did you mean {close[0]!r}? " if close else ""
+        raise ValueError(f"model = {name!r:.80} is unknown. {hint}The models are {', '.join(MODELS)}.")
+    return _BY_NAME[name.lower()]
+
+
+def virial_model(form: str, source: str | Model | Coefficients = "reference") -> Model:
+    """The virial model of this form ("density", "pressure" or "linear") with coefficients of your choice.
+
+    `source` is a model, whose density series is used, or up to three functions of an array of T in K that
+    give B (m³/mol), C (m⁶/mol²) and D (m⁹/mol³). Those left out are zero.
+    """
+    if form not in FORMS:
+        raise ValueError(f"form = {form!r} is unknown: choose from {', '.join(FORMS)}")
+    if isinstance(source, str | Model):
+        parent = model(source)
+        return Virial(f"virial-{form} ({parent.name})", form, parent, parent)
+    if not (isinstance(source, list | tuple) and 1 <= len(source) <= 3 and all(map(callable, source))):
+        raise ValueError(f"source must be a model or a list of functions [B, C, D] of T, not {source!r:.80}")
+    return Virial(f"virial-{form} (own coefficients)", form, tuple(source), model("pr"))

@@ -1,0 +1,104 @@
+"""What every model provides, and the one formula that turns it into a speed of sound."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arguments import Array, Mask
+from ..gases import Gas
+
+DILUTE = 1e-25  # mol/m³: any thinner gas is ideal to the last digit
+
+NO_ROOT = {
+    "stable": "no stable density gives this pressure",
+    "gas": "the gas branch ends below this pressure",
+    "liquid": "no liquid branch reaches this pressure",
+}
+
+
+class States(NamedTuple):
+    """A block of states: T in K and p in Pa, as 1-D arrays of one length without NaN."""
+
+    gas: Gas
+    T: Array
+    p: Array
+    ideal_cv: Callable[[Array], Any]  # cv⁰/R as a function of T
+    omega: float
+    phase: str
+
+
+class Response(NamedTuple):
+    """How the fluid answers to squeezing and heating. All but the density are pure numbers."""
+
+    rho: Array  # mol/m³
+    Z: Array  # p/ρRT
+    stiffness: Array  # (∂p/∂ρ) at constant T, over RT: 1 for an ideal gas
+    thermal: Array  # (∂p/∂T) at constant ρ, over ρR: 1 for an ideal gas
+    cv: Any  # over R; complex in a relaxing gas
+
+    def reduced_speed_squared(self) -> Any:
+        """w²M/RT: Newton's isothermal term, plus the pressure that the heat of compression adds."""
+        return self.stiffness + self.thermal**2 / self.cv
+
+    def ideal_where_dilute(self, cv0: Array) -> "Response":
+        """Put the ideal-gas limit at p = 0, where a formula may read 0/0."""
+        dilute = self.rho < DILUTE
+        if not dilute.any():
+            return self
+        limits = (self.rho, 1.0, 1.0, 1.0, cv0)
+        return Response(*(np.where(dilute, limit, value) for limit, value in zip(limits, self, strict=True)))
+
+
+class CriticalPoint(NamedTuple):
+    T: float  # K
+    p: float  # Pa
+    rho: float  # mol/m³
+
+
+Gaps = dict[str, Mask]  # a reason for having no answer → the states that it applies to
+
+
+class Model(ABC):
+    """A model of a fluid, usable as `model=`. Only `name` and a subclass's documented members are public."""
+
+    name: str
+
+    def __repr__(self) -> str:
+        return f"<model {self.name}>"
+
+    def _check(self, gas: Gas, gamma: Any, omega: Any) -> None:  # noqa: B027
+        """Raise ValueError if the model cannot take this gas or these arguments."""
+
+    def _critical_point(self, gas: Gas, omega: float) -> CriticalPoint:
+        """What tells the phases apart. By default the model has no liquid, however dense."""
+        return CriticalPoint(gas.Tc, gas.pc, np.inf)
+
+    @abstractmethod
+    def _solve(self, states: States) -> tuple[Response, Gaps]:
+        """The response at each state, and the states without one."""
+
+    @abstractmethod
+    def _nonlinearity(self, states: States, response: Response) -> Array:
+        """B/A = (∂ ln w²/∂ ln ρ) at constant entropy."""
+
+    @abstractmethod
+    def _saturation_pressure(self, gas: Gas, T: Array, omega: float) -> Array:
+        """The vapour pressure in Pa, NaN where there is none."""
+
+    @abstractmethod
+    def _virials(self, gas: Gas, T: Array, omega: float) -> Array:
+        """B, C, D along the first axis; X, T·dX/dT, T²·d²X/dT² along the second; T along the third."""
+
+
+def isentropic_slope(T: Array, here: Response, step: Any, nearby: Callable[[Array, Any], Response]) -> Array:
+    """(∂ ln w²/∂ ln ρ) at constant entropy, by a central difference.
+
+    `nearby(T, squeeze)` is the response at that temperature and at a density higher by the fraction squeeze.
+    """
+    logarithms = []
+    for squeeze in (step, -step):
+        warmed = T * (1 + squeeze * here.thermal / here.cv)
+        logarithms.append(np.log(warmed / T * nearby(warmed, squeeze).reduced_speed_squared()))
+    return (logarithms[0] - logarithms[1]) / (2 * step)

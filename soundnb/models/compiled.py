@@ -1,0 +1,90 @@
+"""An equation of state as fast NumPy functions of density."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ..arguments import Array
+from ..density import Isotherms
+from . import symbolic
+from .codegen import Staged, numpy_function
+from .symbolic import T, rho
+
+
+class Compiled:
+    """The code for one expression p(T, V). Parameters stay arguments, so it is generated only once."""
+
+    def __init__(self, pressure: sp.Expr, *, closed_forms: bool) -> None:
+        self.pressure = pressure
+        # SymPy may search for ever for the integral of a stranger's equation, so only ours are tried.
+        self._closed_forms = closed_forms
+
+    @cached_property
+    def symbols(self) -> list[sp.Symbol]:
+        """The parameters, in the order in which the generated functions take them."""
+        return sorted((self.pressure.free_symbols | {symbolic.R}) - {T, symbolic.V}, key=str)
+
+    @cached_property
+    def _Z(self) -> sp.Expr:
+        return symbolic.compressibility(self.pressure)
+
+    @cached_property
+    def _stages(self) -> Staged:
+        Z, target = self._Z, sp.Symbol("target")
+        stiffness = sp.Add(*((rho * term).diff(rho) for term in sp.Add.make_args(Z)))
+        thermal = sp.Add(*((T * term).diff(T) for term in sp.Add.make_args(Z)))
+        groups = {"pressure": (rho, [rho * Z, stiffness]), "slopes": (rho, [stiffness, thermal])}
+        if self._closed_forms and (helmholtz := symbolic.residual_helmholtz(Z)) is not None:
+            groups["helmholtz"] = rho, [helmholtz]
+            groups["cv"] = rho, [sp.Add(*map(symbolic.heat_capacity_of, sp.Add.make_args(helmholtz)))]
+            if cubic := symbolic.cubic_coefficients(Z, target):
+                groups["cubic"] = target, [sp.collect(coefficient, target) for coefficient in cubic]
+        else:
+            groups["helmholtz integrand"] = rho, [(Z - 1) / rho]
+            groups["cv integrand"] = rho, [symbolic.heat_capacity_of(Z) / rho]
+        return Staged([T, *self.symbols], groups)
+
+    @cached_property
+    def _singular_volumes(self) -> Callable[..., Any]:
+        return numpy_function([T, *self.symbols], symbolic.singular_volumes(self.pressure))
+
+    @cached_property
+    def virials(self) -> Callable[..., Any]:
+        return numpy_function([T, *self.symbols], symbolic.virial_series(self._Z))
+
+    def at(self, temperatures: Array, parameters: Sequence[float]) -> "Surface":
+        """The isotherms at these temperatures in K."""
+        volume: Any = 0.0
+        for root in self._singular_volumes(temperatures, *parameters):
+            volume = np.fmax(volume, np.where(np.imag(root) == 0, np.real(root), 0))
+        pole = 1 / np.fmax(volume, 1e-30) if np.any(volume) else None
+        return Surface(self._stages(temperatures, *parameters), pole)
+
+
+class Surface:
+    """An equation's functions of density on given isotherms, and the density `pole` where they end."""
+
+    def __init__(self, functions: dict[str, Isotherms], pole: Any) -> None:
+        self.functions, self.pole = functions, pole
+
+    def residual(self, quantity: str, density: Array) -> Array:
+        """The residual "helmholtz" energy over RT, or the residual "cv" over R."""
+        if quantity in self.functions:
+            return self.functions[quantity](density)[0]
+        nodes, weights = _gauss_legendre()
+        if self.pole is None:
+            points, lengths = nodes * density, density
+        else:  # in the variable −ln(1 − ρ/pole) the integrand has no pole
+            span = -np.log1p(-density / self.pole)
+            points = -self.pole * np.expm1(-nodes * span)
+            lengths = span * (self.pole - points)
+        return np.sum(weights * lengths * self.functions[f"{quantity} integrand"](points)[0], axis=0)
+
+
+@cache
+def _gauss_legendre() -> tuple[Array, Array]:
+    nodes, weights = np.polynomial.legendre.leggauss(48)
+    return (nodes[:, None] + 1) / 2, weights[:, None] / 2

@@ -1,0 +1,88 @@
+"""A user's own equation of state."""
+
+import inspect
+from collections.abc import Callable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ..gases import R
+from . import symbolic
+from .compiled import Compiled
+from .equation import Equation
+from .symbolic import T, V
+
+SUPPLIED = {"R": symbolic.R, "Tc": symbolic.Tc, "pc": symbolic.pc, "omega": symbolic.omega}
+RESERVED = {"T", "V", "rho", "M", "c_V", "T_c", "p_c"}
+HOW_TO_DEFINE = (
+    "Give a constant as an argument with a value, as in `lambda T, V, b=4.3e-5: ...`. "
+    f"Arguments named {', '.join(SUPPLIED)} need no value: the gas supplies them."
+)
+
+
+def from_pressure(pressure: Callable[..., Any], *, name: str = "own equation") -> Equation:
+    """A model from a function p(T, V) in Pa, which is called once with SymPy symbols for T (K) and V (m³/mol).
+
+    Further arguments with a numeric default are parameters that `fit` can adjust. Arguments named R, Tc, pc
+    or omega, without a default, take the gas constant and the values of whichever gas the model is used with.
+
+    >>> from_pressure(lambda T, V, R, a=0.366, b=4.29e-5: R * T / (V - b) - a / V**2).pressure
+    R*T/(V - b) - a/V**2
+    """
+    if not callable(pressure) or isinstance(pressure, sp.Basic):
+        raise ValueError(
+            f"from_pressure takes a Python function such as `lambda T, V: ...`, not {pressure!r}"
+        )
+    arguments = list(inspect.signature(pressure).parameters.values())
+    if len(arguments) < 2:
+        raise ValueError("The function must take the temperature and the molar volume: `lambda T, V: ...`")
+
+    symbols, values = {}, {}
+    for argument in arguments[2:]:
+        if isinstance(argument.default, Real) and argument.name not in RESERVED:
+            symbols[argument.name] = SUPPLIED.get(argument.name, sp.Symbol(argument.name, real=True))
+            values[symbols[argument.name].name] = float(argument.default)
+        elif argument.default is inspect.Parameter.empty:
+            if argument.name not in SUPPLIED:
+                raise ValueError(f"The argument {argument.name} has no value. {HOW_TO_DEFINE}")
+            symbols[argument.name] = SUPPLIED[argument.name]
+
+    expression = _expression(pressure, symbols)
+    if "R" in values:  # a rounded R of the user's must not stand in for the exact one in Z = pV/RT
+        expression = expression.subs(symbolic.R, values.pop("R"))
+    _require_ideal_limit(expression, values)
+    return Equation(name, Compiled(expression, closed_forms=False), lambda gas, omega: values)
+
+
+def _expression(pressure: Callable[..., Any], symbols: dict[str, sp.Symbol]) -> sp.Expr:
+    try:
+        expression = pressure(T, V, **symbols)
+    except NameError as error:
+        raise ValueError(f"The equation has an unknown symbol: {error}. {HOW_TO_DEFINE}") from error
+    except (TypeError, AttributeError) as error:
+        raise ValueError(
+            "T and V are SymPy symbols, which NumPy and math functions and `if` cannot take. Use sympy.exp, "
+            f"sympy.sqrt, sympy.log or sympy.Piecewise instead, and ** for powers. (Python said: {error})"
+        ) from error
+    if not isinstance(expression, sp.Expr):
+        raise ValueError(f"The function must return one formula in T and V, not {expression!r:.80}")
+    unknown = expression.free_symbols - {T, V, *symbols.values()}
+    if unknown := unknown | expression.atoms(sp.core.function.AppliedUndef):
+        names = ", ".join(sorted(map(str, unknown)))
+        raise ValueError(f"The equation has an unknown symbol: {names}. {HOW_TO_DEFINE}")
+    return expression
+
+
+def _require_ideal_limit(expression: sp.Expr, values: dict[str, float]) -> None:
+    typical = {"R": R, "T_c": 300.0, "p_c": 5e6, "omega": 0.1, **values, "V": 1e12}
+    for temperature in (200.0, 600.0):
+        point = {s: sp.Float({**typical, "T": temperature}[s.name], 50) for s in expression.free_symbols}
+        Z = complex(expression.xreplace(point).evalf(50)) * typical["V"] / (R * temperature)
+        if not np.abs(Z - 1) < 1e-4:  # lets R = 8.314 pass
+            raise ValueError(
+                f"The equation does not tend to the ideal gas: at {temperature:g} K and large V, pV/RT is "
+                f"{Z.real:.5g} and not 1. Its leading term must be R*T/V, with p in Pa, V in m³/mol and "
+                f"R = soundnb.R = {R:.6f} J/(mol·K)."
+            )
