@@ -42,6 +42,9 @@ def test_webbook_download():
         "# T in K, p in bar, w in m/s\n" + HEADER + ROWS,
         "T,p,c\n[K],[MPa],[m/s]\n" + ROWS,
         "K,MPa,m/s\n" + ROWS,
+        "T K,P M Pa,W M S\n" + ROWS,
+        HEADER + "-,-,-\n" + ROWS,
+        HEADER + "３００．５,1.5\0,340.25\n310.5,2.5,350.75\n",
         "T (K),p (MPa),c (m/s)\n" + ROWS,
         "Bad (K),Druck (MPa),Schall (m/s)\n" + ROWS,
         "T_K,P_MPA,U_M_S\n" + ROWS,
@@ -78,6 +81,7 @@ def test_layouts(text):
         "c (mol/L)",
         "w_calc (m/s)",
         "Cp (J/mol*K)",
+        "Deviation from EOS (m/s)",
     ],
 )
 def test_other_columns_are_left_out_and_listed(extra):
@@ -105,11 +109,36 @@ def test_other_columns_are_left_out_and_listed(extra):
         ("w (m/s)", "U(w) (m/s)", 0.5),
         ("w (m/s)", "U(w) (m/s, k=2)", 0.25),
         ("w (m/s)", "U95 (m/s)", 0.25),
+        ("w (m/s)", "2σ (m/s)", 0.25),
+        ("w (m/s)", "Standard deviation (%)", 2.0),
     ],
 )
 def test_uncertainty(speed, uncertainty, expected):
     frame = read(f"T (K);p (Pa);{speed};{uncertainty}\n300;1;400;0.5\n")
     assert list(frame.iloc[0]) == pytest.approx([300, 1, 400, expected])
+
+
+@pytest.mark.parametrize("unit", ["(K Pa)", "k_Pa", "kilo Pa", "[kilopascal]"])
+def test_a_prefix_apart_from_its_unit_still_counts(unit):
+    assert read(f"T (K),Pressure {unit},w (m/s)\n300,2,400\n").p_Pa[0] == 2000
+
+
+@pytest.mark.parametrize("codec", ["cp1252", "cp1251", "gbk", "cp437", "mac-roman", "utf-16-le", "utf-32"])
+def test_degree_sign_in_any_encoding(codec):
+    assert read("t (°C),p (bar),w (m/s)\n25,2,400\n".encode(codec)).T_K[0] == 298.15
+
+
+def test_a_scaled_uncertainty_needs_its_unit():
+    text = "T/K,p/Pa,w/m/s,100 u(w)/w\n300,1,400,0.5\n"
+    with pytest.raises(ValueError, match=r"column 4.*units="):
+        read(text)
+    assert read(text, units={"u": "%"}).u_m_s[0] == pytest.approx(2)
+
+
+@pytest.mark.parametrize("heading", ["ln(p/MPa)", "log p (MPa)", "dp (MPa)"])
+def test_a_function_of_pressure_is_no_pressure(heading):
+    with pytest.raises(ValueError, match="No column was found for the pressure"):
+        read(f"T/K,{heading},w/m/s\n" + ROWS)
 
 
 def test_missing_uncertainty_is_nan_and_noted():
@@ -130,6 +159,7 @@ def test_expanded_uncertainty_is_noted_and_coverage_divides_it():
         ("T;p (bar);w (m/s)", "300;2;400", "column 1 'T', has no unit", {"units": {"T": "K"}}),
         ("T (K);p (bar);C", "300;2;400", "column 3 'C', has no unit", {"units": {"w": "m/s"}}),
         ("T (K);p (mPa);w (m/s)", "300;0.2;400", "mPa", {"units": {"p": "MPa"}}),
+        ("T (K);p (milli bar);w (m/s)", "300;2000;400", "column 2", {"units": {"p": "mbar"}}),
         ("T (K);p/10^5 Pa;w (m/s)", "300;2;400", "column 2", {"units": {"p": "bar"}}),
         (
             "T (K);p × 10⁻⁵ (Pa);w (m/s)",
@@ -186,6 +216,7 @@ def test_three_decimals_are_not_thousands_where_the_speed_rules_that_out():
         "305 2 345",
         "305 K,2 MPa,345 m/s",
         "n/a,n/a,n/a",
+        "ERR,ERR,ERR",
         "#DIV/0!,2,345",
         "305,2,inf",
         "305,1e999,345",
@@ -221,11 +252,12 @@ def test_every_row_passed_over_is_in_the_notes():
     ("content", "message"),
     [
         (HEADER + ROWS + "T (K),p (bar),w (m/s)\n" + ROWS, "Row 4 gives other headings"),
+        (HEADER + ROWS + "# T/K,p/bar,w/m/s\n" + ROWS, "Row 4 gives other headings"),
         (HEADER + ROWS + "K,bar,m/s\n" + ROWS, "Row 4 gives other headings"),
         (HEADER[:-1] + ',note\n300,1,340,"oops\n' + ROWS, "Row 2 .* unclosed quote"),
         (HEADER, "no row of measurements"),
         ("", "no table"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither text nor xlsx"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01", "neither text nor xlsx"),
         (b"\xd0\xcf\x11\xe0 and so on", "old xls"),
         ("<!DOCTYPE html><html>", "web page"),
     ],

@@ -25,6 +25,8 @@ _TOO_MANY = (
 )
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+# Full-width characters become ASCII, and invisible ones go.
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys([0xFEFF, 0x200B, 0x1A])
 # A spreadsheet's errors, such as #DIV/0! and #N/A, are bad cells and not comments.
 _COMMENT = re.compile(r"\s*(#(?![A-Z][A-Z/0]+[!?]|N/?[AV]\b)#*|//|%|!) *")
 # One heading of a space-aligned table: "T / K", "p (bar g)", "Speed of sound in m/s", "w/m s-1".
@@ -47,7 +49,9 @@ class Grid(NamedTuple):
 
 
 def _row(number: int, cells: list[str], is_comment: bool = False) -> Row:
-    cells = [cell if isinstance(cell, Stored) else cell.strip().strip("\ufeff\u200b\x1a") for cell in cells]
+    cells = [
+        cell if isinstance(cell, Stored) else cell.translate(_PLAIN).strip().strip("\0") for cell in cells
+    ]
     if any(cells[MAX_COLUMNS:]):
         raise ValueError(f"Row {number}: {_TOO_MANY}")
     if cells and (marker := _COMMENT.match(cells[0])):
@@ -86,7 +90,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
         raise ValueError(
             f'The file cannot be read as {encoding!r} text. Name its encoding, as in encoding="cp1252".'
         ) from None
-    if "\0" in text.rstrip("\0") or text.startswith("%PDF"):
+    if re.search("^%PDF|[\x01-\x08]", text):
         raise ValueError("The file is neither text nor xlsx. Save it as CSV or xlsx, or give its encoding=.")
     return re.sub(r"\r+\n|\r", "\n", text.strip("\ufeff\0")), encoding
 

@@ -13,16 +13,15 @@ _NAMES = {
     "w": {"w", "c", "u", "speed", "spd", "velocity", "sound", "sonic", "sos", "soundspeed", "speedofsound"},
 }
 _FILLER = {"of", "in", "the", "exp", "expt", "meas", "measured", "r", "combined", "standard", "expanded"}
-_UNCERTAIN = re.compile(
-    r"unc\w*|unsicher\w*|incert\w*|err(or)?|sigma|σ|sd|std\w*|stdev|dev|deviation|±|δ|delta|d"
-)
+_UNCERTAIN = re.compile(r"unc\w*|unsicher\w*|incert\w*|err(or)?|sigma|σ|sd|std\w*|±|δ|delta")
 # Columns that share a unit with T, p or w and are something else.
 _OTHER = re.compile(
     r"[tp]?(sat|vap|crit|amb|baro)\w*|[tp]c|atm\w*|room|diff\w*|drop|resid\w*|flow|wind|joule|jt|tol\w*|accuracy"
+    r"|dev(iation)?|ln|lg|log"
 )
 _GAUGE = re.compile(r"(?<![^\W_])(gauge|gage|g|rel|relative|overpressure|überdruck|pg)(?![^\W_])", re.I)
-_COVERAGE = re.compile(r"\bk ?= ?([1-9](?:[.,]\d+)?)|(?<!\d)95(?!\d) ?%?", re.I)
-_POWER_OF_TEN = re.compile(r"(?<![a-wyz\d])10|(?<![a-z\d])1e[-+]?\d", re.I)
+_COVERAGE = re.compile(r"\bk ?= ?([1-9](?:[.,]\d+)?)|(?<!\d)(?:95(?!\d) ?%?|([23]) ?(?=σ|sigma))", re.I)
+_POWER_OF_TEN = re.compile(r"((?<![a-wyz\d])10|(?<![a-z\d])1e(?=[-+\d]))[-+−^*·×\d ]*", re.I)
 
 
 class Heading(NamedTuple):
@@ -43,6 +42,7 @@ class Heading(NamedTuple):
     def words(self) -> set[str]:
         name = re.sub(r"^([udδσ])([wcutp])$|^uc\b", r"δ \2", self.name.lower())  # dw, uT, uc(w)
         name = re.sub(r"^u(?=[\W_]+(r[\W_]+)?[wcutp]\b)", "δ", name)  # u(w), u_p
+        name = re.sub(r"(standard|std?)[\W_]*dev[a-z]*", "std", name)
         return set(re.findall(r"[^\W\d_]+|±", name)) - _FILLER
 
     @property
@@ -61,7 +61,7 @@ class Heading(NamedTuple):
     @property
     def coverage(self) -> float | None:
         stated = _COVERAGE.search(self.text)
-        return float((stated[1] or "2").replace(",", ".")) if stated else None
+        return float((stated[1] or stated[2] or "2").replace(",", ".")) if stated else None
 
     def names(self, quantity: str) -> bool:
         return bool(self.words) and self.words <= _NAMES[quantity] and not self.is_uncertainty
@@ -73,7 +73,9 @@ def _name_and_unit(text: str) -> tuple[str, str]:
         name, unit = text[: gap.start()], text[gap.end() :]
         # In u(c) and "speed of sound c" the letter is a symbol, not Celsius.
         is_symbol = unit.strip("()[]").lower() == "c" and re.match(r"u|s[iopdt]|err|d|δ|σ|±", name.lower())
-        if find_unit(unit) and not is_symbol:
+        # The last word of a longer unit, as in (milli bar) or ln(p/MPa), is not the unit.
+        is_part = re.search(r"[(\[][^)\]]*$|(\b|_)(m|milli)$", name) and "," not in gap[0]
+        if find_unit(unit) and not is_symbol and not is_part:
             return name, unit
         if "/" in gap[0] and not re.match(r"[wcu]\b", unit, re.I):  # the MPa of K/MPa is no pressure
             break
@@ -190,6 +192,7 @@ def choose_units(columns: dict[str, Heading], job: Job) -> dict[str, Unit]:
                 f"The {QUANTITIES[quantity]}, {heading}, has "
                 f"{f'the unit {quoted(text)}, which is unknown or does not fit' if text else 'no unit'}. "
                 f'Give it, as in units={{"{quantity}": "{example}"}}, or choose another column with columns=.'
+                + ("" if text.isascii() else " If its letters look wrong, give encoding=.")
             )
         units[quantity] = unit._replace(is_gauge=quantity == "p" and (unit.is_gauge or heading.is_gauge))
         job.notes.append(f"{quantity} is {heading}, in {unit.name}{', as given in units=' if given else ''}.")

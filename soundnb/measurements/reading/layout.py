@@ -11,7 +11,7 @@ from .job import Job, quoted
 from .numerals import count_numbers, is_number
 from .units import find_unit
 
-_HEADER_WITHIN = 1000  # rows
+_HEADER_WITHIN = 50_000  # cells, or 1000 rows of an ordinary table
 _SUMMARY = re.compile(r"(mean|average|avg|total|sum|median|min|max|std|stdev)[.:]?", re.IGNORECASE)
 _NO_VALUE = re.compile(r"[-–—?]?|n/?a|nan|null|none|undefined|#N/A", re.IGNORECASE)
 
@@ -48,7 +48,8 @@ def find_header(grid: Grid, job: Job) -> Header:
     """The row above the numbers that names most of T, p and w; of equals, the last that is no comment."""
     width = max((len(row.cells) for row in grid.rows if count_numbers(row.cells) >= 3), default=0)
     best, best_merit = Header([], [parse_heading(position, "") for position in range(width)], 0), (0, False)
-    for row, below in zip_longest(grid.rows[:_HEADER_WITHIN], grid.rows[1 : _HEADER_WITHIN + 1]):
+    depth = _HEADER_WITHIN // max([50, *(len(row.cells) for row in grid.rows)])
+    for row, below in zip_longest(grid.rows[:depth], grid.rows[1 : depth + 1]):
         if count_numbers(row.cells) >= 2:
             if best.recognised >= 2 and not row.is_comment:
                 break
@@ -67,13 +68,29 @@ def find_header(grid: Grid, job: Job) -> Header:
     return best
 
 
-def _is_prose(row: Row, values: list[str], width: int) -> bool:
+def _is_prose(row: Row, values: list[str], width: int, separator: str) -> bool:
+    """Whether the row is a subtitle, a footer or a ruled line, and not spoilt data."""
     words = re.split(r"[\s;,|]+", " ".join(row.cells).strip())
-    if count_numbers(values) >= (1 if len(row.cells) == width else 2) or is_number(row.cells[0]):
+    if not any(character.isalnum() for word in words for character in word):
+        return True
+    fills_columns = len(row.cells) == width
+    if count_numbers(values) >= (1 if fills_columns else 2) or is_number(row.cells[0]):
         return False
-    return sum(bool(re.match(r"[-+]?\d", word)) for word in words) <= max(
-        1, (len(words) - 1) // 2
-    ) and not all(value and is_blank(value) for value in values)
+    if fills_columns and separator != " " and all(len(value.split()) == 1 for value in values):
+        return False
+    figures = sum(bool(re.match(r"[-+]?\d", word)) for word in words)
+    return figures <= max(1, (len(words) - 1) // 2) and not all(value and is_blank(value) for value in values)
+
+
+def _starts_another_table(row: Row, header: Header, job: Job) -> bool:
+    """Whether the row is a header that would change the meaning of the numbers under it."""
+    if not header.rows or len(row.cells) < 3 or any(cell[:1].isdigit() for cell in row.cells):
+        return False
+    other = _header([row], job)
+    if row.is_comment and not header.rows[0].is_comment:  # it may only describe the columns
+        pairs = zip(other.headings, header.headings, strict=False)
+        return other.recognised == 3 and any(new.unit and new.unit != old.unit for new, old in pairs)
+    return other.recognised == 3 or _is_unit_row(row)
 
 
 def data_rows(grid: Grid, header: Header, needed: list[int], job: Job) -> Iterator[Row]:
@@ -117,7 +134,11 @@ def data_rows(grid: Grid, header: Header, needed: list[int], job: Job) -> Iterat
             raise ValueError(
                 f"{where} gives other headings or units, {text}. Save each table in its own file."
             )
-        elif row.is_comment or row.number < start or (numbers < 2 and _is_prose(row, values, width)):
+        elif (
+            row.is_comment
+            or row.number < start
+            or (numbers < 2 and _is_prose(row, values, width, grid.separator))
+        ):
             job.notes.append(f"{where} passed over: {'a comment' if row.is_comment else 'text'}, {text}.")
         elif _SUMMARY.fullmatch(cells[0]):
             job.drop(where, f"a summary, {text}")
@@ -125,12 +146,3 @@ def data_rows(grid: Grid, header: Header, needed: list[int], job: Job) -> Iterat
             job.reject(where, f"it has {len(row.cells)} cells where the header has {width}, {text}")
         else:
             yield row._replace(cells=cells)
-
-
-def _starts_another_table(row: Row, header: Header, job: Job) -> bool:
-    """Whether the row is a header that would change the meaning of the numbers under it."""
-    if not header.rows or (row.is_comment and not header.rows[0].is_comment):
-        return False
-    if any(cell[:1].isdigit() for cell in row.cells):
-        return False
-    return len(row.cells) >= 3 and (_is_unit_row(row) or _header([row], job).recognised == 3)

@@ -32,10 +32,10 @@ _UNITS = {
 }
 _REWRITES = [
     (r"^(in |/)|[\s()\[\]{}.·⋅∙*^]+", " "),  # a space stays, or "c (m/s)" would be cm/s
-    (r"^(deg(rees?)?|o|â?[°¡ø\u030a\ufffd])[ _]?", "°"),  # with the degree sign of a wrong code page
+    (r"^(deg(rees?)?|o|¡ã|â?[°¡ø\u030a\ufffd])[ _]?", "°"),  # with the degree sign of a wrong code page
     (r"^met(er|re)s?", "m"),
-    (r"^mm hg", "mmhg"),
-    (r"[ _]?(/|per|_)[ _]?s(ec(ond)?)?$|[ _]?s(ec)? ?[-−–]1$", "/s"),
+    (r"^(?:([hkmg]|mm)[ _]|(k)ilo ?|(m)ega ?)(pa|bar|hg)(scal)?", r"\1\2\3\4"),  # "k Pa" is not Pa
+    (r"[ _]?(/|per|_| )[ _]?s(ec(ond)?)?$|[ _]?s(ec)? ?[-−–]1$", "/s"),
 ]
 
 
@@ -45,7 +45,7 @@ def find_unit(text: str) -> Unit | None:
     >>> find_unit("m·s⁻¹").name, find_unit("mpa").name, find_unit("PSIG")
     ('m/s', 'MPa', Unit(kind='p', name='psi', is_gauge=True))
     """
-    if "mPa" in text:  # a true millipascal or a slip for MPa, 10⁹ apart
+    if re.search("m[ _]?Pa", text):  # a true millipascal or a slip for MPa, 10⁹ apart
         return None
     key = unicodedata.normalize("NFKC", text).lower().strip()
     for pattern, replacement in _REWRITES:
