@@ -47,7 +47,7 @@ def as_workbook(rows):
 
 
 def as_text(rows, separator, decimal, newline):
-    rows = [[c if isinstance(c, str) else f"{c:.6f}".replace(".", decimal) for c in row] for row in rows]
+    rows = [[c if isinstance(c, str) else f"{c:.12f}".replace(".", decimal) for c in row] for row in rows]
     if separator == " ":
         return newline.join("  ".join(cell.rjust(16) for cell in row) for row in rows)
     file = io.StringIO()
@@ -78,4 +78,4 @@ def test_round_trip(points, data):
         file = io.BytesIO(as_text(rows, separator, pick(".,"), pick(["\n", "\r\n"])).encode(pick(ENCODINGS)))
 
     expected = np.array(points)[:, : 4 if "u" in order else 3]
-    np.testing.assert_allclose(read_measurements(file), expected, rtol=1e-4)
+    np.testing.assert_allclose(read_measurements(file), expected, rtol=1e-8)
