@@ -31,8 +31,9 @@ QUANTITIES = {
     "B": Quantity("m³/mol", -np.inf),
     "C": Quantity("m⁶/mol²", -np.inf),
     "D": Quantity("m⁹/mol³", -np.inf),
+    "noise": Quantity("", 0, may_equal_floor=True),
     "w": Quantity("m/s", 0),
-    "u": Quantity("m/s", 0),
+    "u": Quantity("m/s", 0, may_equal_floor=True),
 }
 
 

@@ -20,35 +20,46 @@ Finish = Callable[..., tuple[Sequence[Any], Gaps]]
 
 
 def evaluate(
-    finish: Finish, count: int, gas: Any, model: Any, phase: str, gamma: Any, omega: Any, **arguments: Any
+    finish: Finish, count: int, gas: Any, model: Any, phase: Any, gamma: Any, omega: Any, **arguments: Any
 ) -> list[Any]:
     """`count` results, shaped like the broadcast arguments T, p, …, with NaN where there is no answer."""
     gas, model = gases.gas(gas), models.model(model)
-    if not isinstance(phase, str) or phase not in PHASES:
-        raise ValueError(f"phase = {phase!r:.80} is unknown: choose from {', '.join(PHASES)}")
     model._check(gas, gamma, omega)
     arguments |= {name: value for name, value in (("gamma", gamma), ("omega", omega)) if value is not None}
     arrays = {name: checked(name, value) for name, value in arguments.items()}
+    arrays["phase"] = _phase_indices(phase)
     try:
         shape = np.broadcast(*arrays.values()).shape
     except ValueError:
-        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
         raise ValueError(f"The arguments' shapes do not broadcast together: {shapes}") from None
 
     results = np.empty((count, *shape))
     reasons: Counter[str] = Counter()
     beyond_data = 0
     with np.errstate(all="ignore"):  # a failure shows as NaN, and gets its reason below
-        for target, block in _blocks(arrays, results.reshape(count, -1)):
-            T, p, omegas = block.pop("T"), block.pop("p"), block.pop("omega", [gas.omega])
+        for store, block in _blocks(arrays, results.reshape(count, -1)):
+            T, p = block.pop("T"), block.pop("p")
             ideal_cv = partial(_ideal_cv, gas, block.pop("gamma", None))
-            states = States(gas, T, p, ideal_cv, float(omegas[0]), phase)
+            omega, phase = float(block.pop("omega", [gas.omega])[0]), PHASES[int(block.pop("phase")[0])]
+            states = States(gas, T, p, ideal_cv, omega, phase)
             response, gaps = model._solve(states)
             values, more_gaps = finish(model, states, response, **block)
-            target(values, _failures(gaps | more_gaps, response, values[0], reasons))
-            beyond_data += np.count_nonzero((gas.T_min > T) | (gas.T_max < T) | (p > gas.p_max))
+            store(values, _failures(gaps | more_gaps, response, values[0], reasons))
+            beyond_data += int(np.count_nonzero((gas.T_min > T) | (gas.T_max < T) | (p > gas.p_max)))
     _report(gas, model, results[0].size, reasons, beyond_data)
     return [plain(np.asarray(result)) for result in results]
+
+
+def _phase_indices(phase: Any) -> Array:
+    """Positions in PHASES. An array may also hold "", the phase of a missing state."""
+    names = np.asarray(phase).astype(str)
+    indices = np.full(names.shape, np.nan)
+    for name, index in (*zip(PHASES, range(3), strict=True), ("supercritical", 0)):
+        indices[names == name] = index
+    if (unknown := names[np.isnan(indices) & ((names != "") | (names.ndim == 0))]).size:
+        raise ValueError(f"phase = {str(unknown[0])!r:.80} is unknown: choose from {', '.join(PHASES)}")
+    return indices
 
 
 def _ideal_cv(gas: gases.Gas, gamma: Array | None, T: Array) -> Array:
@@ -56,21 +67,24 @@ def _ideal_cv(gas: gases.Gas, gamma: Array | None, T: Array) -> Array:
 
 
 def _blocks(arrays: dict[str, Array], results: Array) -> Iterator[tuple[Callable, dict[str, Array]]]:
-    """Blocks without NaN and with one acentric factor, each with a function that stores its results."""
+    """Blocks without NaN, of one phase and one acentric factor, each with a function to store its results."""
+    varying = [name for name in ("phase", "omega") if name in arrays and arrays[name].size > 1]
     flags: Any = ["external_loop", "buffered", "zerosize_ok"]
     start = 0
     for columns in np.nditer(list(arrays.values()), flags, order="C", buffersize=BLOCK):
         block = dict(zip(arrays, columns, strict=True))
         window = results[:, start : (start := start + columns[0].size)]
-        present = ~np.isnan(sum(columns[1:], columns[0]))
-        if present.all() and ("omega" not in block or np.ptp(block["omega"]) == 0):
+        waiting = ~np.isnan(sum(columns[1:], columns[0]))
+        if waiting.all() and not varying:
             yield partial(_store, window, slice(None)), block
             continue
         window[:] = np.nan
-        omegas = block.get("omega", np.zeros(present.shape))
-        for omega in np.unique(omegas[present]):
-            some = present & (omegas == omega)
-            yield partial(_store, window, some), {name: column[some] for name, column in block.items()}
+        while waiting.any():
+            alike = waiting.copy()
+            for name in varying:
+                alike &= block[name] == block[name][waiting.argmax()]
+            waiting &= ~alike
+            yield partial(_store, window, alike), {name: column[alike] for name, column in block.items()}
 
 
 def _store(window: Array, states: Any, values: Sequence[Any], failed: Any) -> None:
@@ -85,7 +99,7 @@ def _failures(gaps: Gaps, response: Response, w: Array, reasons: Counter[str]) -
     failed = np.zeros(w.shape, dtype=bool)
     for reason, states in gaps.items():
         if states.any() and (new := np.count_nonzero(states & ~failed)):
-            reasons[reason] += new
+            reasons[reason] += int(new)
             failed |= states
     return failed
 

@@ -53,10 +53,10 @@ def follow_branch(
     that are known to do that before `end`. `pole` is a density at which the pressure diverges.
     """
     root = np.full(target.shape, np.nan)
-    states = np.arange(target.size)
-    rho, near, far = (np.full(target.shape, value, dtype=float) for value in (start, origin, end))
-    crossed = np.zeros(target.shape, dtype=bool)  # whether a root is known to lie between near and far
-    last_slope, may_give_up = np.zeros(target.shape), np.any(turns_over)
+    states: Any = np.arange(target.size)
+    rho, near, far = (np.zeros_like(target) + value for value in (start, origin, end))
+    crossed: Any = np.zeros(target.shape, dtype=bool)  # whether a root is known to lie between near and far
+    last_slope, may_give_up = np.zeros_like(target), np.any(turns_over)
 
     for _ in range(400):
         value, slope = isotherms(rho)

@@ -31,7 +31,7 @@ class HeatCapacity:
     modes: tuple[tuple[float, ...], ...] = ()  # (n, θ, s)
 
     def over_R(self, T: Array) -> Array:
-        total = sum((c * T**t if t else c for c, t in self.powers), np.zeros_like(T))
+        total = np.zeros_like(T) + sum(c * T**t if t else c for c, t in self.powers)
         for n, theta, s in self.modes:
             minus_x = -theta / T
             q = np.exp(minus_x) if s == 1 else s * np.exp(minus_x)

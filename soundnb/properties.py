@@ -38,12 +38,13 @@ def speed_of_sound(
     *,
     gamma: Any = None,
     omega: Any = None,
-    phase: str = "stable",
+    phase: Any = "stable",
 ) -> Any:
     """The speed of sound in m/s at T in K and p in Pa. Arrays broadcast; Pint quantities are converted.
 
     gamma fixes the ideal-gas ratio γ⁰ in place of the gas's cp⁰(T), and omega replaces its acentric factor.
-    phase is "stable", or "gas" or "liquid" to follow that branch into the metastable region.
+    phase is "stable", or "gas" or "liquid" to follow that branch into the metastable region. It may
+    be the `.phase` of another State, which puts this model on that one's branches.
     A state without an answer gives NaN, and the call one SoundWarning.
 
     >>> round(speed_of_sound("argon", 273, 10e6, "vdw"), 2)
@@ -64,7 +65,7 @@ def state(
     *,
     gamma: Any = None,
     omega: Any = None,
-    phase: str = "stable",
+    phase: Any = "stable",
 ) -> State:
     """The speed of sound with the density, heat capacities, B/A and phase. Arguments as in `speed_of_sound`.
 
@@ -82,7 +83,8 @@ def state(
 
     *numbers, phase_index = evaluate(finish, 8, gas, model, phase, gamma, omega, T=T, p=p)
     phases = PHASE_NAMES[np.nan_to_num(phase_index, nan=-1).astype(int)]
-    return State(*numbers, plain(np.asarray(phases)))
+    numbers.append(plain(np.asarray(phases)))
+    return State(*numbers)
 
 
 def speed(states: States, response: Response) -> Any:

@@ -2,6 +2,7 @@
 
 import difflib
 
+from ..gases import Gas, is_built_in
 from .base import Model
 from .classic import CLASSIC
 from .reference import Reference
@@ -12,6 +13,7 @@ REFERENCE = Reference()
 _SERIES = [Virial(f"virial-{form}", form, REFERENCE, REFERENCE) for form in FORMS]
 _BY_NAME: dict[str, Model] = {model.name: model for model in (*CLASSIC, SBWR, *_SERIES, REFERENCE)}
 MODELS = tuple(_BY_NAME)
+CONSTANTS_ONLY = tuple(model.name for model in (*CLASSIC, SBWR))  # these serve a user's own Gas too
 
 
 def model(name: str | Model) -> Model:
@@ -30,6 +32,11 @@ def model(name: str | Model) -> Model:
         hint = f"Did you mean {close[0]!r}? " if close else ""
         raise ValueError(f"model = {name!r:.80} is unknown. {hint}The models are {', '.join(MODELS)}.")
     return _BY_NAME[name.lower()]
+
+
+def best_model(gas: Gas) -> Model:
+    """The judge of which phase the real fluid is in: its reference, or Peng–Robinson if it has none."""
+    return REFERENCE if is_built_in(gas) else _BY_NAME["pr"]
 
 
 def virial_model(form: str, source: str | Model | Coefficients = "reference") -> Model:

@@ -47,7 +47,7 @@ class Response(NamedTuple):
         dilute = self.rho < DILUTE
         if not dilute.any():
             return self
-        limits = (self.rho, 1.0, 1.0, 1.0, cv0)
+        limits: tuple[Any, ...] = (self.rho, 1.0, 1.0, 1.0, cv0)
         return Response(*(np.where(dilute, limit, value) for limit, value in zip(limits, self, strict=True)))
 
 

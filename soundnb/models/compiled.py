@@ -17,10 +17,10 @@ from .symbolic import T, rho
 class Compiled:
     """The code for one expression p(T, V). Parameters stay arguments, so it is generated only once."""
 
-    def __init__(self, pressure: sp.Expr, *, closed_forms: bool) -> None:
+    def __init__(self, pressure: sp.Expr, *, is_built_in: bool) -> None:
         self.pressure = pressure
         # SymPy may search for ever for the integral of a stranger's equation, so only ours are tried.
-        self._closed_forms = closed_forms
+        self.is_built_in = is_built_in
 
     @cached_property
     def symbols(self) -> list[sp.Symbol]:
@@ -37,7 +37,7 @@ class Compiled:
         stiffness = sp.Add(*((rho * term).diff(rho) for term in sp.Add.make_args(Z)))
         thermal = sp.Add(*((T * term).diff(T) for term in sp.Add.make_args(Z)))
         groups = {"pressure": (rho, [rho * Z, stiffness]), "slopes": (rho, [stiffness, thermal])}
-        if self._closed_forms and (helmholtz := symbolic.residual_helmholtz(Z)) is not None:
+        if self.is_built_in and (helmholtz := symbolic.residual_helmholtz(Z)) is not None:
             groups["helmholtz"] = rho, [helmholtz]
             groups["cv"] = rho, [sp.Add(*map(symbolic.heat_capacity_of, sp.Add.make_args(helmholtz)))]
             if cubic := symbolic.cubic_coefficients(Z, target):

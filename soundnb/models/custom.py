@@ -53,7 +53,7 @@ def from_pressure(pressure: Callable[..., Any], *, name: str = "own equation") -
     if "R" in values:  # a rounded R of the user's must not stand in for the exact one in Z = pV/RT
         expression = expression.subs(symbolic.R, values.pop("R"))
     _require_ideal_limit(expression, values)
-    return Equation(name, Compiled(expression, closed_forms=False), lambda gas, omega: values)
+    return Equation(name, Compiled(expression, is_built_in=False), lambda gas, omega: values)
 
 
 def _expression(pressure: Callable[..., Any], symbols: dict[str, sp.Symbol]) -> sp.Expr:

@@ -98,4 +98,4 @@ def _response(surface: Surface, rho: Array, Z: Array, cv0: Array) -> Response:
 
 
 def built_in(name: str, pressure: sp.Expr, rule: ParameterRule) -> Equation:
-    return Equation(name, Compiled(pressure, closed_forms=True), rule)
+    return Equation(name, Compiled(pressure, is_built_in=True), rule)

@@ -63,12 +63,12 @@ def branch_densities(
     """
     wants_liquid = phase != "gas" and cold.any()
     if "cubic" in surface.functions:
-        coefficients = surface.functions["cubic"](target)
-        thin = thinnest_cubic_root(*coefficients, target)
+        c1, c2, c3 = surface.functions["cubic"](target)
+        thin = thinnest_cubic_root(c1, c2, c3, target)
         if not cold.any():
             return thin, None
         only_liquid = cold & (thin > rho_c)
-        dense = densest_cubic_root(*coefficients, thin)
+        dense = densest_cubic_root(c1, c2, c3, thin)
         dense[~(cold & (dense > rho_c) & (dense < surface.pole))] = np.nan
         return np.where(only_liquid, np.nan, thin), np.where(only_liquid, thin, dense)
 

@@ -72,7 +72,7 @@ class Reference(Model):
         gaps = {
             f"its equation starts at {gas.T_min:g} K": too_cold,
             "this mixture is part gas and part liquid there": mixed,
-            "the fluid is solid there": solid & (phase == "stable"),
+            "the fluid is solid there": solid,
             NO_ROOT[phase]: np.isnan(rho),
         }
         return Response(rho, *slopes).ideal_where_dilute(states.ideal_cv(T)), gaps

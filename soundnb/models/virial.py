@@ -17,7 +17,6 @@ from .phases import typical_critical_density
 
 # A form's doubt is about the share of w² that its last term carries. Past this the series has broken down.
 DOUBT_LIMIT = 0.25
-DENSITY_LIMIT = 0.75  # of the critical density
 
 Coefficients = Sequence[Callable[[Array], Any]]
 
@@ -130,7 +129,7 @@ class Virial(Model):
         sound = (doubt <= DOUBT_LIMIT) & (response.Z > 0) & (response.stiffness > 0)
         return response, {
             "a virial series describes only gases, and the fluid is liquid there": liquid,
-            "the series has broken down at this density": ~(sound & (response.rho <= DENSITY_LIMIT * rho_c)),
+            "the series has broken down at this density": ~(sound & (response.rho <= rho_c)),
         }
 
     def _nonlinearity(self, states: States, response: Response) -> Array:

@@ -1,0 +1,27 @@
+"""Sliders and live charts. `explore` turns a plain function that returns a Chart into an explorer."""
+
+from .chart import Chart, Curve
+from .controls import Choice, Models, Slider, pressure, temperature
+from .datafile import DataFile
+from .explorer import explore, progress, show
+from .maps import error_map
+from .sweeps import isobar, isotherm
+from .tables import table
+
+__all__ = [
+    "Chart",
+    "Choice",
+    "Curve",
+    "DataFile",
+    "Models",
+    "Slider",
+    "error_map",
+    "explore",
+    "isobar",
+    "isotherm",
+    "pressure",
+    "progress",
+    "show",
+    "table",
+    "temperature",
+]

@@ -1,0 +1,178 @@
+"""Charts as plotly's traces and layout. Several charts stack as panels over one x axis."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from .chart import Chart, ErrorField, unit_of
+from .style import GREY, GRID, styles_of
+
+Spec = dict[str, Any]
+# The properties that a slider may change. A change in any other makes the traces be rebuilt.
+DATA_KEYS = ("x", "y", "z", "customdata")
+
+
+def traces(charts: Sequence[Chart]) -> list[Spec]:
+    styles = styles_of(curve.name for chart in charts for curve in chart.curves)
+    specs, in_legend = [], set()
+    for panel, chart in enumerate(charts):
+        yaxis = _axis_id(panel)
+        extra = {"type": "scatter", "yaxis": yaxis, "showlegend": False, "hoverinfo": "skip"}
+        where = f"%{{x:.5g}} {_text(unit_of(chart.x))}, %{{y:.5g}} {_text(unit_of(chart.y))}"
+        if chart._errors:
+            specs.append(_error_colours(chart._errors, where))
+        for curve in chart.curves:
+            colour, dash, symbol = styles[curve.name]
+            specs.append(
+                {
+                    "type": "scatter",
+                    "name": _text(curve.name),
+                    "x": curve.x,
+                    "y": curve.y,
+                    "yaxis": yaxis,
+                    "mode": "markers" if curve.points else "lines",
+                    "line": {"color": colour, "dash": dash, "width": 3.5 if colour == GREY else 2},
+                    "marker": {"color": colour, "symbol": symbol, "size": 6},
+                    "legendgroup": _text(curve.name),
+                    "showlegend": curve.name not in in_legend,
+                    "hovertemplate": where,
+                }
+            )
+            in_legend.add(curve.name)
+        if chart.labels:
+            x, y = np.array(list(chart.labels.values()), dtype=float).T
+            words = {"mode": "text", "text": list(map(_text, chart.labels)), "textposition": "middle right"}
+            specs.append({**extra, **words, "name": "labels", "x": x, "y": y})
+        if readings := chart._readings():
+            x, y = np.array([(chart.at, value) for _, value in readings], dtype=float).T
+            marker = {"color": [styles[curve.name].colour for curve, _ in readings], "size": 8}
+            specs.append({**extra, "name": "chosen state", "x": x, "y": y, "mode": "markers", "marker": marker})
+    return specs
+
+
+def layout(charts: Sequence[Chart]) -> Spec:
+    """All of the layout but the axes' ranges and the vertical lines."""
+    look = {"gridcolor": GRID, "zerolinecolor": GREY, "automargin": True, "exponentformat": "power"}
+    spec: Spec = {
+        "height": 340 if len(charts) < 2 else 270 + 55 * len(charts),
+        "margin": {"l": 64, "r": 16, "t": 30, "b": 44},
+        "font": {"size": 13, "family": "system-ui, sans-serif"},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "showlegend": True,
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "tracegroupgap": 0},
+        "hoverlabel": {"namelength": -1},
+        "modebar": {"orientation": "v", "bgcolor": "rgba(0,0,0,0)", "color": GRID, "activecolor": GREY},
+    }
+    for panel, chart in enumerate(charts):
+        top, bottom = 1 - panel / len(charts), 1 - (panel + 1) / len(charts)
+        label = _text(chart.y).replace(" (", "<br>(", 1) if len(charts) > 1 else _text(chart.y)
+        domain = [bottom, top - 0.05 * (panel > 0)]
+        spec[_axis_key(panel)] = {**look, **_scale(label, chart.log_y), "domain": domain}
+        spec["xaxis"] = {**look, **_scale(_text(chart.x), chart.log_x), "anchor": _axis_id(panel)}
+        spec["xaxis"]["zeroline"] = False
+    return spec
+
+
+def ranges(charts: Sequence[Chart], *, as_stated: bool) -> Spec:
+    """Each axis's range: the one that its chart states if `as_stated`, or else one that fits the curves."""
+    spec = {}
+    for panel, chart in enumerate(charts):
+        stated = chart.y_range if as_stated or chart._errors else None
+        spec[_axis_key(panel)] = _range(stated, [curve.y for curve in chart.curves], chart.log_y, 0.1)
+    for chart in charts[:1]:
+        curves = [curve for chart in charts for curve in chart.curves]
+        padding = 0.08 if chart.labels else 0.03 * any(curve.points for curve in curves)
+        stated = chart.x_range if as_stated or chart._errors else None
+        spec["xaxis"] = _range(stated, [curve.x for curve in curves], chart.log_x, padding)
+    return spec
+
+
+def vertical_lines(charts: Sequence[Chart]) -> list[Spec]:
+    marks = {name: x for chart in charts for name, x in chart.marks.items()}
+    if chosen := [chart.at for chart in charts if chart.at is not None]:
+        marks[""] = chosen[0]
+    return [
+        {
+            "type": "line",
+            "x0": float(x),
+            "x1": float(x),
+            "yref": "paper",
+            "y0": 0,
+            "y1": 1,
+            "line": {"color": GREY, "width": 1, "dash": "dash" if name else "solid"},
+            "label": {
+                "text": _text(name),
+                "textposition": "end",
+                "xanchor": "right",
+                "textangle": 0,
+                "yanchor": "top",
+            },
+        }
+        for name, x in marks.items()
+        if np.isfinite(x)
+    ]
+
+
+def out_of_view(charts: Sequence[Chart], shown: Spec) -> bool:
+    """Whether a value that is read off, or a whole curve, lies outside the ranges `shown`."""
+    for panel, chart in enumerate(charts):
+        low, high = np.power(10.0, shown[_axis_key(panel)]) if chart.log_y else shown[_axis_key(panel)]
+        lines = [curve.y for curve in chart.curves if not curve.points]
+        for values in (*lines, *(np.array([value]) for _, value in chart._readings())):
+            if not (chart._errors or np.isnan(values).all() or np.any((low <= values) & (values <= high))):
+                return True
+    return False
+
+
+def _text(label: str) -> str:
+    """Plotly reads some HTML in labels. Keep subscripts, and show anything else as it is written."""
+    return escape(label, quote=False).replace("&lt;sub&gt;", "<sub>").replace("&lt;/sub&gt;", "</sub>")
+
+
+def _axis_id(panel: int) -> str:
+    return f"y{panel + 1}" if panel else "y"
+
+
+def _axis_key(panel: int) -> str:
+    return _axis_id(panel).replace("y", "yaxis")
+
+
+def _scale(label: str, log: bool) -> Spec:
+    title = {"text": label, "standoff": 6, "font": {"size": 13}}
+    return {"title": title, "type": "log" if log else "linear", "minorloglabels": "none"}
+
+
+def _range(stated: Any, arrays: list, log: bool, padding: float) -> list[float]:
+    values = np.concatenate([[], *arrays]) if stated is None else np.array(stated, dtype=float)
+    values = np.log10(values[values > 0]) if log else values[np.isfinite(values)]
+    if not values.size:
+        return [0, 1]
+    low, high = float(values.min()), float(values.max())
+    margin = (high - low) * padding * (stated is None) if high > low else 0.05 * abs(high) or 1
+    return [low - margin, high + margin]
+
+
+def _error_colours(errors: ErrorField, where: str) -> Spec:
+    decades = np.log10(np.clip(np.abs(errors.percent), 1e-2, 1e1))
+    return {
+        "type": "heatmap",
+        "name": "error",
+        "x": errors.x,
+        "y": errors.y,
+        "z": list(decades),  # rows of floats travel as binary, where NaN is no trouble
+        "customdata": list(errors.percent),
+        "zmin": -2,
+        "zmax": 1,
+        "zsmooth": "fast",
+        "colorscale": [[0, "#F7F7F7"], [0.5, "#C6D3E6"], [1, "#5F6FA3"]],
+        "colorbar": {
+            "tickvals": [-2, -1, 0, 1],
+            "ticktext": ["0.01 %", "0.1 %", "1 %", "10 %"],
+            "thickness": 10,
+        },
+        "hovertemplate": where + ": %{customdata:+.3f} %",
+        "hoverongaps": False,
+    }

@@ -1,0 +1,172 @@
+"""Join a function, its controls and a live figure."""
+
+import inspect
+import traceback
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+
+from ..notices import collected
+from . import drawing, tables
+from .chart import Chart
+from .controls import Control, Slider, control_for
+from .figure import LiveFigure
+from .still import still_picture, stills_wanted
+
+_running: ContextVar["Explorer | None"] = ContextVar("running", default=None)
+
+
+def explore(function: Callable[..., Any], /, **controls: Any) -> "Explorer":
+    """Controls for a function's arguments, and a chart of what it returns: a Chart, or a list of them.
+
+    Arguments named gas, T, p, gamma and omega get their usual controls; pass a gas's name or a number in SI
+    to set where they start. For any other, pass (low, high), (low, high, start), a list of options, True or
+    False, or a Slider, Choice or Models.
+    """
+    arguments = inspect.signature(function).parameters
+    if unknown := controls.keys() - arguments.keys():
+        raise ValueError(f"The function has no argument named {', '.join(sorted(unknown))}")
+    for name, argument in arguments.items():
+        if argument.default is argument.empty:
+            controls.setdefault(name, None)
+        elif name in ("gas", "T", "p"):
+            controls.setdefault(name, argument.default)
+    return Explorer(
+        function, {name: control_for(name, controls[name]) for name in arguments if name in controls}
+    )
+
+
+def show(*charts: Chart) -> "Explorer":
+    """Charts without controls, which can still be zoomed, read by hovering and downloaded."""
+
+    def chart() -> tuple[Chart, ...]:
+        return charts
+
+    return Explorer(chart, {})
+
+
+def progress(fraction: float) -> None:
+    """Show how far an explorer's long computation has come, from 0 to 1."""
+    if explorer := _running.get():
+        explorer._progress.value, explorer._progress.layout.display = fraction, "flex"
+
+
+class Explorer(widgets.VBox):
+    """What `explore` returns.
+
+    `controls` maps each argument to its widget, `values` to what the function last got. `figure` is the
+    FigureWidget, `curves` its lines as a DataFrame, and `error` what the function raised, or None.
+    """
+
+    def __init__(self, function: Callable[..., Any], controls: dict[str, Control]) -> None:
+        self._function, self._controls, self._busy = function, controls, False
+        self._charts: list[Chart] = []
+        self._notes: list[str] = []
+        self.controls = {name: control.widget for name, control in controls.items()}
+        self.values: dict[str, Any] = {}
+        self.error: Exception | None = None
+        self.figure = LiveFigure(self._fit_axes)
+        self._readout = widgets.HTML()
+        self._progress = widgets.FloatProgress(max=1, description="Working", layout={"display": "none"})
+
+        fit = widgets.Button(description="Fit axes", tooltip="Show the whole of every curve")
+        save = widgets.Button(description="Download CSV", tooltip="Save the table, or else the curves")
+        fit.on_click(lambda _: self._fit_axes())
+        save.on_click(lambda _: self._download())
+        menus = [c.view for c in controls.values() if c.view is not None and not isinstance(c, Slider)]
+        sliders = [c.view for c in controls.values() if isinstance(c, Slider)]
+        menus.sort(key=lambda view: isinstance(view, widgets.Box))
+        single = sum(not isinstance(view, widgets.Box) for view in menus)
+        rows = [[*menus[:single], fit, save, *menus[single:]], sliders]
+        boxes = [widgets.HBox(row).add_class("soundnb-controls") for row in rows if row]
+        super().__init__([*boxes, self._progress, self.figure, self._readout])
+        self.add_class("soundnb")
+
+        self._refresh(move_axes=True)
+        for control in controls.values():
+            control.watch(partial(self._refresh, control.moves_axes))
+
+    @property
+    def curves(self) -> Any:
+        """The curves now shown: a row for each point, and a column for each axis, named by its label."""
+        import pandas as pd
+
+        frames = [
+            pd.DataFrame({"curve": curve.name, chart.x: curve.x, chart.y: curve.y})
+            for chart in self._charts
+            for curve in chart.curves
+        ]
+        return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame({"curve": []})
+
+    def _refresh(self, move_axes: bool) -> None:
+        # The work is done here and now. The browser holds a slider's next value back until this returns
+        # and then sends only the newest, so a fast drag builds no queue.
+        if self._busy:  # one control is adjusting another
+            return
+        self._busy, running = True, _running.set(self)
+        try:
+            with collected() as self._notes, np.errstate(all="ignore"):
+                self._charts, self.error = self._compute(), None
+                self._draw(drawing.ranges(self._charts, as_stated=True) if move_axes else None)
+        except Exception as error:  # in a widget's callback nobody would see it
+            self._charts, self.error = [], error
+            self._draw(None)
+        finally:
+            self._busy, self._progress.layout.display = False, "none"
+            _running.reset(running)
+
+    def _compute(self) -> list[Chart]:
+        self.values = {}
+        for name in sorted(self._controls, key=lambda name: (name != "gas", name != "T")):
+            self._controls[name].adapt(self.values)
+            self.values[name] = self._controls[name].value
+        result = self._function(**self.values)
+        charts = list(result) if isinstance(result, list | tuple) else [result]
+        if not charts or not all(isinstance(chart, Chart) for chart in charts):
+            raise ValueError(
+                f"An explorer's function must return a Chart or a list of them, not {result!r:.60}"
+            )
+        return charts
+
+    def _draw(self, ranges: drawing.Spec | None) -> None:
+        self.figure.draw(self._charts, ranges)
+        hidden = drawing.out_of_view(self._charts, self.figure._ranges)
+        self._readout.value = (
+            tables.readout_html(self._charts)
+            + tables.lines_html(
+                [*self._notes, "Some values are off the chart: press Fit axes." * hidden], "note"
+            )
+            + tables.lines_html([self._describe(self.error)] if self.error else [], "error")
+        )
+
+    def _describe(self, error: Exception) -> str:
+        own_code = getattr(self._function, "__code__", None)
+        lines = [n for frame, n in traceback.walk_tb(error.__traceback__) if frame.f_code is own_code]
+        return f"{type(error).__name__}{f' in line {lines[-1]}' if lines else ''}: {error}"
+
+    def _fit_axes(self) -> None:
+        self._draw(drawing.ranges(self._charts, as_stated=False))
+
+    def _download(self) -> None:
+        frame = next((chart.table for chart in self._charts if chart.table is not None), None)
+        self.figure.download(
+            f"{self._name}.csv", (self.curves if frame is None else frame).to_csv(index=False)
+        )
+
+    @property
+    def _name(self) -> str:
+        return getattr(self._function, "__name__", "chart").strip("<>")
+
+    def __repr__(self) -> str:
+        return f"<explorer {self._name}>"
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+        if not stills_wanted():
+            return super()._repr_mimebundle_(**kwargs)
+        if self.error:
+            raise self.error
+        return {"text/plain": repr(self), "image/png": still_picture(self.figure, self.controls.values())}

@@ -1,0 +1,71 @@
+"""A map of a model's error over the plane of temperature and pressure."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from contourpy import contour_generator
+
+from .. import gases, models
+from ..arguments import Array
+from ..gases import Gas
+from ..models.base import Model
+from ..notices import collected, warn
+from ..properties import saturation_pressure, speed_of_sound, state
+from .chart import Chart, Curve, ErrorField
+
+CELLS = 56
+
+
+def error_map(gas: str | Gas, T: float, p: float, model: str | Model) -> Chart:
+    """A model's error in w from 0.7 to 2.5 Tc and up to 3 pc, on the real fluid's branch.
+
+    The state at T in K and p in Pa is marked and read off.
+    """
+    gas, model = gases.gas(gas), models.model(model)
+    chart, notes = _map(gas, model)
+    for note in notes:
+        warn(note)
+    with collected():
+        real = state(gas, T, p)
+        w = speed_of_sound(gas, T, p, model, phase=real.phase or "stable")
+    answer = "no answer" if np.isnan(w) else f"{w:.2f} m/s, {100 * (w / real.w - 1):+.3f} %"
+    text = (
+        f"{real.phase} at {T:g} K and {p / 1e6:g} MPa. Reference: {real.w:.2f} m/s; {model.name}: {answer}."
+    )
+    text = text[0].upper() + text[1:] if real.phase else "The reference has no answer at the chosen state."
+    return replace(
+        chart, curves=[*chart.curves, Curve("chosen state", [T], [p / 1e6], points=True)], text=text
+    )
+
+
+@lru_cache(maxsize=32)
+def _map(gas: Gas, model: Model) -> tuple[Chart, list[str]]:
+    T_range = max(0.7 * gas.Tc, gas.T_min), min(2.5 * gas.Tc, gas.T_max)
+    centres = (np.arange(CELLS) + 0.5) / CELLS
+    T, p = np.meshgrid(T_range[0] + centres * np.ptp(T_range), centres * 3 * gas.pc)
+    with collected() as notes:
+        real = state(gas, T, p)
+        percent = 100 * (speed_of_sound(gas, T, p, model, phase=real.phase) / real.w - 1)
+    with collected():
+        own_phase = state(gas, T, p, model).phase
+        T_boiling = np.linspace(T_range[0], gas.Tc * (1 - 1e-6), 40)
+        p_boiling = saturation_pressure(gas, T_boiling)
+    wrong = (own_phase != "") & (real.phase != "") & ((own_phase == "liquid") != (real.phase == "liquid"))
+    x, y = T[0], p[:, 0] / 1e6
+    curves = [
+        *(Curve(f"{level:g} %", *_contour(x, y, np.abs(percent), level)) for level in (0.1, 1)),
+        Curve("reference: saturation", T_boiling, p_boiling / 1e6),
+        Curve("reference: critical point", [gas.Tc], [gas.pc / 1e6], points=True),
+        Curve("wrong phase", T[wrong], p[wrong] / 1e6, points=True),
+    ]
+    ranges: dict[str, Any] = {"x_range": T_range, "y_range": (0, 3 * gas.pc / 1e6)}
+    return Chart(
+        "Temperature (K)", "Pressure (MPa)", curves, **ranges, _errors=ErrorField(x, y, percent)
+    ), notes
+
+
+def _contour(x: Array, y: Array, z: Array, level: float) -> Array:
+    lines: Any = contour_generator(x, y, np.ma.masked_invalid(z), line_type="ChunkCombinedNan").lines(level)
+    return np.empty((2, 0)) if lines[0][0] is None else lines[0][0].T

@@ -1,0 +1,55 @@
+"""One look for every chart. The colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+BLUE, VERMILION, GREEN = "#0072B2", "#D55E00", "#009E73"
+PURPLE, ORANGE, SKY, GREY = "#CC79A7", "#E69F00", "#56B4E9", "#858585"
+COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
+DASHES = ("solid", "dash", "dashdot", "dot", "longdash", "longdashdot")
+SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x", "triangle-down")
+GRID = "rgba(133, 133, 133, 0.25)"  # shows on a light page and on a dark one
+
+
+class Style(NamedTuple):
+    colour: str
+    dash: str
+    symbol: str = "circle"
+
+
+# Six colours serve twelve models: those that share a colour differ in their dashes and markers.
+MODEL_STYLES = {
+    "reference": Style(GREY, "solid", "cross"),
+    "ideal": Style(SKY, "dot", "circle"),
+    "vdw": Style(VERMILION, "dash", "diamond"),
+    "berthelot": Style(GREEN, "dashdot", "triangle-up"),
+    "dieterici": Style(PURPLE, "longdash", "x"),
+    "rk": Style(ORANGE, "dot", "triangle-down"),
+    "srk": Style(SKY, "longdashdot", "square"),
+    "pr": Style(BLUE, "dashdot", "square"),
+    "sbwr": Style(GREEN, "solid", "circle"),
+    "virial-density": Style(BLUE, "longdash", "triangle-down"),
+    "virial-pressure": Style(ORANGE, "solid", "diamond"),
+    "virial-linear": Style(PURPLE, "dot", "triangle-up"),
+}
+
+
+def styles_of(names: Iterable[str]) -> dict[str, Style]:
+    """A style for each curve's name. A model's further curves keep its colour and change their dashes."""
+    first_words = {name: re.split(r"[ ,:]", name)[0] for name in names}
+    taken = {MODEL_STYLES[word].colour for word in first_words.values() if word in MODEL_STYLES}
+    spare = [colour for colour in COLOURS if colour not in taken] or list(COLOURS)
+    styles, seen = {}, Counter[str]()
+    for name, word in first_words.items():
+        family = word if word in MODEL_STYLES else ""
+        n = seen[family]
+        seen[family] += 1
+        if family:
+            colour, dash, symbol = MODEL_STYLES[family]
+            dash = DASHES[(DASHES.index(dash) + 2 * n + n // 3) % 6]
+            styles[name] = Style(colour, dash, symbol if n == 0 else SYMBOLS[n % 6])
+        else:
+            styles[name] = Style(spare[n % len(spare)], DASHES[(n + n // 6) % 6], SYMBOLS[(n + n // 6) % 6])
+    return styles

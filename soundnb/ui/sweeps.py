@@ -1,0 +1,118 @@
+"""Ready-made charts of the speed of sound along an isotherm or an isobar.
+
+Every model is drawn on the branch that the real fluid is on, and every curve breaks where that condenses.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import gases
+from ..arguments import Array
+from ..gases import Gas
+from ..models import REFERENCE, best_model, model
+from ..notices import collected
+from ..properties import saturation_pressure, speed_of_sound, state
+from .chart import Chart, Curve
+from .controls import Own, pascals
+
+POINTS = 120
+SPEED, DEVIATION = "Speed of sound (m/s)", "Deviation (%)"
+ModelList = Sequence[Any] | Mapping[str, Any]
+
+
+def isotherm(
+    gas: str | Gas,
+    T: float,
+    p: float,
+    models: ModelList,
+    *,
+    p_max: float | None = None,
+    unit: str = "MPa",
+    gamma: float | None = None,
+    omega: float | None = None,
+    deviation: float | None = None,
+) -> list[Chart]:
+    """The reference's and the models' speeds at T in K, from 0 to p_max (3 pc) in Pa, read off at p.
+
+    `models` is a list, or a dict from a curve's name to its model. With `deviation`, a second panel shows
+    each model's deviation from the reference, up to that many per cent.
+    """
+    gas, scale = gases.gas(gas), pascals(unit)
+    with collected():
+        boiling = saturation_pressure(gas, T, best_model(gas))
+    p_max = 3 * gas.pc if p_max is None else p_max
+    pressures = _grid(0, p_max, p, boiling)
+    speeds = _speeds(gas, T, pressures, models, gamma, omega)
+    marks = {"condenses": boiling / scale} if boiling <= p_max else {}
+    return _charts(f"Pressure ({unit})", pressures / scale, p / scale, speeds, marks, deviation)
+
+
+def isobar(
+    gas: str | Gas,
+    T: float,
+    p: float,
+    models: ModelList,
+    *,
+    T_range: tuple[float, float] | None = None,
+    gamma: float | None = None,
+    omega: float | None = None,
+    deviation: float | None = None,
+) -> list[Chart]:
+    """Like `isotherm`, at p in Pa over T_range (0.7 Tc to 2.5 Tc) in K, read off at T."""
+    gas = gases.gas(gas)
+    low, high = T_range or (0.7 * gas.Tc, 2.5 * gas.Tc)
+    low, high, boiling = max(low, gas.T_min), min(high, gas.T_max), _boiling_point(gas, p)
+    temperatures = _grid(low, high, T, boiling)
+    speeds = _speeds(gas, temperatures, p, models, gamma, omega)
+    marks = {"condenses": boiling} if low <= boiling <= high else {}
+    return _charts("Temperature (K)", temperatures, T, speeds, marks, deviation)
+
+
+def _grid(low: float, high: float, chosen: float, jump: float) -> Array:
+    """Even steps, with the chosen value, and both sides of the jump with a NaN between them."""
+    grid = np.union1d(np.linspace(low, high, POINTS), [chosen])
+    if not low <= jump <= high:
+        return grid
+    sides = [jump * (1 - 1e-7), np.nan, jump * (1 + 1e-7)]
+    return np.concatenate([grid[grid < sides[0]], sides, grid[grid > sides[2]]])
+
+
+def _boiling_point(gas: Gas, p: float) -> float:
+    low, high = max(gas.T_min, 0.2 * gas.Tc), gas.Tc * (1 - 1e-9)
+    for _ in range(4):  # each round narrows the bracket twentyfold; interpolation does the rest
+        T = np.linspace(low, high, 21)
+        with collected():
+            pressures = saturation_pressure(gas, T, best_model(gas))
+        if not pressures[0] < p <= pressures[-1]:
+            return np.nan
+        i = np.searchsorted(pressures, p)
+        low, high = T[i - 1], T[i]
+    return float(np.interp(p, pressures, T))
+
+
+def _speeds(gas: Gas, T: Any, p: Any, models: ModelList, gamma: Any, omega: Any) -> dict[str, Array]:
+    real = state(gas, T, p, best_model(gas))
+    speeds = {"reference (computed)": real.w} if best_model(gas) is REFERENCE else {}
+    named = models if isinstance(models, Mapping) else {model(entry).name: entry for entry in models}
+    gamma = None if isinstance(gamma, Own) else gamma
+    for name, entry in named.items():
+        if model(entry) is not REFERENCE:
+            speeds[name] = speed_of_sound(gas, T, p, entry, gamma=gamma, omega=omega, phase=real.phase)
+    return speeds
+
+
+def _charts(
+    label: str, x: Array, at: float, speeds: dict[str, Array], marks: dict, deviation: Any
+) -> list[Chart]:
+    curves = [Curve(name, x, w) for name, w in speeds.items()]
+    # The axis is fitted to the real fluid with room to move, whatever a poor model does in the liquid.
+    known = curves[0].y[np.isfinite(curves[0].y)] if curves else x[:0]
+    y_range = (0.75 * known.min(), 1.25 * known.max()) if known.size else None
+    x_range = (float(np.nanmin(x)), float(np.nanmax(x)))
+    charts = [Chart(label, SPEED, curves, at=at, marks=marks, x_range=x_range, y_range=y_range)]
+    if deviation and "reference (computed)" in speeds:
+        errors = [Curve(curve.name, x, 100 * (curve.y / curves[0].y - 1)) for curve in curves[1:]]
+        charts.append(Chart(label, DEVIATION, errors, at=at, y_range=(-deviation, deviation)))
+    return charts

@@ -1,0 +1,121 @@
+"""Drive JupyterLab in headless Chromium, for the browser tests, the benchmark and the screenshots."""
+
+import json
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from playwright.sync_api import Browser, Locator, Page, sync_playwright
+
+PATIENCE = 120_000  # ms
+SETTINGS = {
+    "notebook-extension/tracker": {"windowingMode": "none"},  # draw every cell
+    "apputils-extension/themes": {"adaptive-theme": True},  # follow the browser's colour scheme
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+    "docmanager-extension/plugin": {"autosave": False},
+}
+
+
+def find_chromium() -> str | None:
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome", "chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=find_chromium(), args=["--disable-gpu", "--disable-quic"]
+        )
+
+
+@contextmanager
+def serve(*arguments: str) -> Iterator[str]:
+    """Run the `soundnb` command with Jupyter settings of its own, and give the address that it prints."""
+    with tempfile.TemporaryDirectory() as scratch, socket.socket() as probe:
+        home, log = Path(scratch), Path(scratch, "log")
+        for name, values in SETTINGS.items():
+            file = home / "lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_text(json.dumps(values))
+        lab = {"expose_app_in_browser": True, "extension_manager": "readonly"}
+        (home / "jupyter_server_config.json").write_text(json.dumps({"LabApp": lab}))
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+        probe.close()
+        folders = dict.fromkeys(("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR"), scratch)
+        command = [sys.executable, "-m", "soundnb", *arguments, "--no-browser", f"--port={port}"]
+        with log.open("w") as output:
+            server = subprocess.Popen(
+                command, stdout=output, stderr=output, env=os.environ | folders, cwd=home
+            )
+        try:
+            deadline = time.monotonic() + PATIENCE / 1000
+            while not (address := re.search(r"http://localhost:\d+/\S*token=\w+\s", log.read_text())):
+                if server.poll() is not None or time.monotonic() > deadline:
+                    raise RuntimeError(f"The server did not start:\n{log.read_text()}")
+                time.sleep(0.1)
+            yield address[0].strip()
+        finally:
+            server.terminate()
+            server.wait()
+
+
+class Tab:
+    """A browser tab that keeps a list of the page's errors."""
+
+    def __init__(self, browser: Browser, width: int = 1280, theme: Any = "light") -> None:
+        self.page: Page = browser.new_page(viewport={"width": width, "height": 720}, color_scheme=theme)
+        self.page.set_default_timeout(PATIENCE)
+        self.errors: list[str] = []
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.explorers = self.page.locator(".soundnb:has(.js-plotly-plot)")
+
+    def open_notebook(self, address: str, name: str) -> None:
+        base, token = re.findall(r"(http://[^/]+).*(token=\w+)", address)[0]
+        self.page.goto(f"{base}/lab/tree/{name}?reset&{token}")
+        self.page.wait_for_function(
+            """name => {
+                const panel = window.jupyterapp?.shell.currentWidget;
+                return panel?.context?.path === name && panel.sessionContext.kernelDisplayStatus === "idle";
+            }""",
+            arg=name,
+        )
+        self.page.locator("#jupyterlab-splash").wait_for(state="detached")
+
+    def command(self, name: str) -> None:
+        self.page.evaluate("async name => { await window.jupyterapp.commands.execute(name); }", name)
+
+    def run_all(self, charts: int) -> None:
+        self.command("notebook:run-all-cells")
+        self.wait_for_charts(charts)
+
+    def wait_for_charts(self, count: int) -> None:
+        self.page.wait_for_function(
+            """count => document.querySelector("[data-mime-type='application/vnd.jupyter.stderr']") ||
+                document.querySelectorAll(".js-plotly-plot:has(.trace)").length >= count""",
+            arg=count,
+        )
+
+    def close(self) -> None:
+        self.page.evaluate("async () => { await window.jupyterapp?.serviceManager.sessions.shutdownAll(); }")
+        self.page.close()
+
+
+def explorers_in(notebook: Path) -> int:
+    """How many live charts a saved notebook has: each left a still picture."""
+    cells = json.loads(notebook.read_bytes())["cells"]
+    return sum("image/png" in output.get("data", {}) for cell in cells for output in cell.get("outputs", []))
+
+
+def slider(explorer: Locator, label: str) -> Locator:
+    return explorer.locator(".widget-slider", has_text=label)
