@@ -16,7 +16,7 @@ from typing import Any
 
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
-PATIENCE = 120_000  # ms
+PATIENCE = 60_000  # ms
 SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},  # draw every cell
     "apputils-extension/themes": {"adaptive-theme": True},  # follow the browser's colour scheme
@@ -99,6 +99,15 @@ class Tab:
         self.command("notebook:run-all-cells")
         self.wait_for_charts(charts)
 
+    def run_cell(self, source: str) -> None:
+        """Add a cell below the active one, and run it."""
+        self.command("notebook:insert-cell-below")
+        self.page.evaluate(
+            "source => window.jupyterapp.shell.currentWidget.content.activeCell.model.sharedModel.setSource(source)",
+            source,
+        )
+        self.command("notebook:run-cell")
+
     def wait_for_charts(self, count: int) -> None:
         self.page.wait_for_function(
             """count => document.querySelector("[data-mime-type='application/vnd.jupyter.stderr']") ||
@@ -118,4 +127,4 @@ def explorers_in(notebook: Path) -> int:
 
 
 def slider(explorer: Locator, label: str) -> Locator:
-    return explorer.locator(".widget-slider", has_text=label)
+    return explorer.locator(".soundnb-slider", has_text=label)

@@ -8,6 +8,7 @@ import ipywidgets as widgets
 
 from ..gases import Gas, gas, gas_names
 from ..models import MODELS, model
+from .tracks import LogTrack, Track
 
 PASCALS = {"kPa": 1e3, "bar": 1e5, "atm": 101325.0, "MPa": 1e6}
 Limit = float | Callable[[Gas], float]
@@ -51,9 +52,23 @@ class Slider(Control):
     ) -> None:
         self._low, self._high, self._start, self._scale, self._log = low, high, value, scale, log
         self._limits: tuple[float, float] | None = None
-        self.widget = (widgets.FloatLogSlider if log else widgets.FloatSlider)(description=label)
-        self.widget.readout_format = ".3g" if log else ".4g"
-        self.view = widgets.HBox([self.widget]).add_class("soundnb-slider")
+        self.widget = (LogTrack if log else Track)(label)
+        self._number = widgets.FloatText(step=None, tooltip=f"Type a value: {label}")
+        self.view = widgets.HBox([self.widget, self._number]).add_class("soundnb-slider")
+        self.widget.observe(lambda _: self._show_number(), "value")
+        self._number.observe(self._on_typing, "value")
+        self._show_number()
+
+    def _rounded(self) -> float:
+        return float(f"{self.widget.value:.5g}")
+
+    def _show_number(self) -> None:
+        self._number.value = self._rounded()
+
+    def _on_typing(self, change: Any) -> None:
+        if change.new != self._rounded():
+            self.widget.value = change.new  # which keeps it within the range
+            self._show_number()
 
     @property
     def value(self) -> float:
@@ -78,12 +93,10 @@ class Slider(Control):
         if self._log:
             low, high, step = log10(min(low, value)), log10(max(high, value)), 0.02
         else:
-            step = 10.0 ** floor(log10((high - low) / 100))
+            step = 10.0 ** floor(log10((high - low) / 60))
             low, high = ceil(low / step - 1e-9) * step, floor(high / step + 1e-9) * step
             low, high = float(f"{min(low, value):.12g}"), float(f"{max(high, value):.12g}")
-        with self.widget.hold_sync():
-            self.widget.max = max(high, self.widget.max)  # min may never pass max
-            self.widget.min, self.widget.max, self.widget.step, self.widget.value = low, high, step, value
+        self.widget.configure(low, high, step, value)
 
 
 class Own(float):
@@ -96,7 +109,6 @@ class OwnValueSlider(Slider):
     def __init__(self, label: str, low: Limit, high: Limit, own: Callable[[Gas, float], float]) -> None:
         super().__init__(label, low, high)
         self._own_value, self._own, self._gas = own, 0.0, gas("air")
-        self.widget.readout_format = ".3f"
         self.reset = widgets.Button(description="Reset", tooltip="Back to the gas's own value")
         self.reset.layout.flex = "none"
         self.reset.on_click(lambda _: setattr(self.widget, "value", self._own))

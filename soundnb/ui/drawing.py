@@ -34,7 +34,7 @@ def traces(charts: Sequence[Chart]) -> list[Spec]:
                     "yaxis": yaxis,
                     "mode": "markers" if curve.points else "lines",
                     "line": {"color": colour, "dash": dash, "width": 3.5 if colour == GREY else 2},
-                    "marker": {"color": colour, "symbol": symbol, "size": 6},
+                    "marker": {"color": colour, "symbol": symbol, "size": 13 if curve.x.size == 1 else 6},
                     "legendgroup": _text(curve.name),
                     "showlegend": curve.name not in in_legend,
                     "hovertemplate": where,
@@ -43,12 +43,14 @@ def traces(charts: Sequence[Chart]) -> list[Spec]:
             in_legend.add(curve.name)
         if chart.labels:
             x, y = np.array(list(chart.labels.values()), dtype=float).T
-            words = {"mode": "text", "text": list(map(_text, chart.labels)), "textposition": "middle right"}
+            words = {"mode": "text", "text": list(map(_text, chart.labels)), "textposition": "bottom center"}
             specs.append({**extra, **words, "name": "labels", "x": x, "y": y})
         if readings := chart._readings():
             x, y = np.array([(chart.at, value) for _, value in readings], dtype=float).T
             marker = {"color": [styles[curve.name].colour for curve, _ in readings], "size": 8}
             specs.append({**extra, "name": "chosen state", "x": x, "y": y, "mode": "markers", "marker": marker})
+    for spec in specs:  # widgets can send only contiguous arrays
+        spec["x"], spec["y"] = np.ascontiguousarray(spec["x"]), np.ascontiguousarray(spec["y"])
     return specs
 
 
@@ -84,7 +86,7 @@ def ranges(charts: Sequence[Chart], *, as_stated: bool) -> Spec:
         spec[_axis_key(panel)] = _range(stated, [curve.y for curve in chart.curves], chart.log_y, 0.1)
     for chart in charts[:1]:
         curves = [curve for chart in charts for curve in chart.curves]
-        padding = 0.08 if chart.labels else 0.03 * any(curve.points for curve in curves)
+        padding = 0.04 * any(curve.points for curve in curves)
         stated = chart.x_range if as_stated or chart._errors else None
         spec["xaxis"] = _range(stated, [curve.x for curve in curves], chart.log_x, padding)
     return spec
@@ -167,7 +169,7 @@ def _error_colours(errors: ErrorField, where: str) -> Spec:
         "zmin": -2,
         "zmax": 1,
         "zsmooth": "fast",
-        "colorscale": [[0, "#F7F7F7"], [0.5, "#C6D3E6"], [1, "#5F6FA3"]],
+        "colorscale": [[0, "#FFFFFF"], [0.5, "#E6E3F1"], [1, "#A79FCB"]],
         "colorbar": {
             "tickvals": [-2, -1, 0, 1],
             "ticktext": ["0.01 %", "0.1 %", "1 %", "10 %"],

@@ -82,13 +82,11 @@ class LiveFigure(FigureWidget):
             for axis, limits in ranges.items():
                 changes[axis] = {**frame[axis], "range": list(limits), "autorange": False}
 
-        if looks == self._looks:
-            keys = [key for key in drawing.DATA_KEYS if any(key in trace for trace in traces)]
-            self.plotly_update({key: [trace.get(key) for trace in traces] for key in keys}, changes)
-        else:
+        if looks != self._looks:
             self._looks, self.data = looks, ()
-            self.plotly_relayout({key: value for key, value in changes.items() if value is not None})
-            self.add_traces(traces)
+            self.add_traces(looks)
+        keys = [key for key in drawing.DATA_KEYS if any(key in trace for trace in traces)]
+        self.plotly_update({key: [trace.get(key) for trace in traces] for key in keys}, changes)
         if not self._on_screen:  # the browser cannot apply updates yet, so give it the whole figure
             self._widget_data, self._widget_layout = self._data, self._layout
             self.send_state(["_widget_data", "_widget_layout"])

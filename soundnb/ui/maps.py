@@ -19,7 +19,7 @@ CELLS = 56
 
 
 def error_map(gas: str | Gas, T: float, p: float, model: str | Model) -> Chart:
-    """A model's error in w from 0.7 to 2.5 Tc and up to 3 pc, on the real fluid's branch.
+    """A model's error in w from 0.7 to 1.6 Tc and up to 2 pc, on the real fluid's branch.
 
     The state at T in K and p in Pa is marked and read off.
     """
@@ -36,15 +36,15 @@ def error_map(gas: str | Gas, T: float, p: float, model: str | Model) -> Chart:
     )
     text = text[0].upper() + text[1:] if real.phase else "The reference has no answer at the chosen state."
     return replace(
-        chart, curves=[*chart.curves, Curve("chosen state", [T], [p / 1e6], points=True)], text=text
+        chart, curves=[*chart.curves, Curve("your T and p", [T], [p / 1e6], points=True)], text=text
     )
 
 
 @lru_cache(maxsize=32)
 def _map(gas: Gas, model: Model) -> tuple[Chart, list[str]]:
-    T_range = max(0.7 * gas.Tc, gas.T_min), min(2.5 * gas.Tc, gas.T_max)
+    T_range = max(0.7 * gas.Tc, gas.T_min), min(1.6 * gas.Tc, gas.T_max)
     centres = (np.arange(CELLS) + 0.5) / CELLS
-    T, p = np.meshgrid(T_range[0] + centres * np.ptp(T_range), centres * 3 * gas.pc)
+    T, p = np.meshgrid(T_range[0] + centres * np.ptp(T_range), centres * 2 * gas.pc)
     with collected() as notes:
         real = state(gas, T, p)
         percent = 100 * (speed_of_sound(gas, T, p, model, phase=real.phase) / real.w - 1)
@@ -55,17 +55,19 @@ def _map(gas: Gas, model: Model) -> tuple[Chart, list[str]]:
     wrong = (own_phase != "") & (real.phase != "") & ((own_phase == "liquid") != (real.phase == "liquid"))
     x, y = T[0], p[:, 0] / 1e6
     curves = [
-        *(Curve(f"{level:g} %", *_contour(x, y, np.abs(percent), level)) for level in (0.1, 1)),
+        *(Curve(f"{level:g} %", *_contour(x, y, percent, level)) for level in (0.1, 1)),
+        Curve("wrong phase", T[wrong], p[wrong] / 1e6, points=True),
         Curve("reference: saturation", T_boiling, p_boiling / 1e6),
         Curve("reference: critical point", [gas.Tc], [gas.pc / 1e6], points=True),
-        Curve("wrong phase", T[wrong], p[wrong] / 1e6, points=True),
     ]
-    ranges: dict[str, Any] = {"x_range": T_range, "y_range": (0, 3 * gas.pc / 1e6)}
+    ranges: dict[str, Any] = {"x_range": T_range, "y_range": (0, 2 * gas.pc / 1e6)}
     return Chart(
         "Temperature (K)", "Pressure (MPa)", curves, **ranges, _errors=ErrorField(x, y, percent)
     ), notes
 
 
 def _contour(x: Array, y: Array, z: Array, level: float) -> Array:
-    lines: Any = contour_generator(x, y, np.ma.masked_invalid(z), line_type="ChunkCombinedNan").lines(level)
-    return np.empty((2, 0)) if lines[0][0] is None else lines[0][0].T
+    """x and y of the lines at +level and −level, with a NaN between each two."""
+    generator = contour_generator(x, y, np.ma.masked_invalid(z), line_type="Separate")
+    lines: list[Any] = [*generator.lines(level), *generator.lines(-level)]
+    return np.vstack([np.empty((0, 2)), *(np.vstack([line, [np.nan, np.nan]]) for line in lines)]).T

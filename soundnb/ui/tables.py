@@ -1,6 +1,7 @@
 """Numbers and messages as HTML. Every piece of text is escaped here, since some come from users' files."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
@@ -26,22 +27,21 @@ class Table:
         )
 
 
-def table(rows: Sequence[Mapping[str, Any]], number_format: str = ".4g") -> Table:
-    """A table to end a cell with, from one dict for each row. NaN shows as a dash."""
-    header = list(dict.fromkeys(key for row in rows for key in row))
-    return Table(header, ([row.get(key, "") for key in header] for row in rows), number_format)
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]], number_format: str = ".4g") -> Table:
+    """A table to end a cell with. Floats take the number format, and NaN shows as a dash."""
+    return Table(header, rows, number_format)
 
 
 def _cell(value: Any, number_format: str) -> str:
     if isinstance(value, float):
-        return "–" if np.isnan(value) else format(value, number_format).replace("-", "−")
+        return "–" if np.isnan(value) else re.sub("^-", "−", format(value, number_format))
     return str(value)
 
 
-def frame_html(frame: Any, most_rows: int = 14) -> str:
+def frame_html(frame: Any, most_rows: int = 20) -> str:
     rows = list(frame.head(most_rows).itertuples(index=False))
     more = f"<div>… and {len(frame) - len(rows):,} more rows</div>" if len(frame) > len(rows) else ""
-    return Table(list(frame.columns), rows, ".6g")._repr_html_() + more
+    return Table(list(frame.columns), rows, ".5g")._repr_html_() + more
 
 
 def lines_html(lines: Iterable[str], kind: str) -> str:

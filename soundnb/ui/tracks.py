@@ -1,0 +1,68 @@
+"""Slider widgets that can hold a value between two steps."""
+
+from collections import deque
+from math import log10
+from typing import Any
+
+import ipywidgets as widgets
+
+
+class _Exact(widgets.Widget):
+    """The browser rounds each value that it is given to a step, and reports that as if it were a move.
+
+    That would turn a typed 273.15 K into 273 K, and a gas's own γ into another. Such echoes are dropped.
+    """
+
+    value: float
+    min: float
+    max: float
+    step: float
+
+    def __init__(self, description: str) -> None:
+        self._sent: deque[tuple[float, float]] = deque(maxlen=50)  # (position, step), whose echo may come
+        self._receiving = False
+        super().__init__(description=description, readout=False)
+        self.observe(self._remember, ["value", "step"])
+
+    def position(self, value: float) -> float:
+        """A value in the units of min, max and step."""
+        return value
+
+    def configure(self, low: float, high: float, step: float, value: float) -> None:
+        """Widen first and narrow last, so that the browser never sees a value outside the range."""
+        self.max, self.min, self.step = max(high, self.max), min(low, self.min), step
+        self.value = value
+        self._sent.append((self.position(value), step))
+        self.min, self.max = low, high
+
+    def _remember(self, change: Any) -> None:
+        if not self._receiving:
+            step = max(change.old, change.new) if change.name == "step" else self.step
+            self._sent.append((self.position(self.value), step))
+
+    def _is_echo(self, value: float) -> bool:
+        for age, (position, step) in enumerate(reversed(self._sent)):
+            if abs(self.position(value) - position) <= 0.50001 * step:
+                while len(self._sent) > age + 1:  # older echoes cannot come any more
+                    self._sent.popleft()
+                return True
+        self._sent.clear()
+        return False
+
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        if "value" in sync_data and self._is_echo(sync_data["value"]):
+            return
+        self._receiving = True
+        try:
+            super().set_state(sync_data)
+        finally:
+            self._receiving = False
+
+
+class Track(_Exact, widgets.FloatSlider):
+    pass
+
+
+class LogTrack(_Exact, widgets.FloatLogSlider):
+    def position(self, value: float) -> float:
+        return log10(value)

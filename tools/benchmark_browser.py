@@ -1,0 +1,134 @@
+"""Time the notebooks in headless Chromium beside a bare chart, and print the tables of docs/performance.md.
+
+Give notebook numbers to time only those.
+"""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import nbformat
+from lab_driver import Tab, chromium, explorers_in, serve
+from playwright.sync_api import Browser, Locator
+
+BARE = """
+import ipywidgets as widgets, numpy as np, plotly.graph_objects as go
+x = np.linspace(0, 10, 120)
+figure = go.FigureWidget([go.Scatter(x=x, y=np.sin(x + n)) for n in range(5)])
+slider = widgets.FloatSlider(5, min=0, max=10, step=0.01)
+def update(change):
+    with figure.batch_update():
+        for n, trace in enumerate(figure.data):
+            trace.y = np.sin(x + n + change.new)
+slider.observe(update, "value")
+widgets.VBox([slider, figure]).add_class("soundnb")
+"""
+# Run after a notebook's own cells: each explorer's function and traces again, through interact and fig.show().
+INTERACT = """
+import ipywidgets as widgets, plotly.graph_objects as go
+from soundnb.ui import drawing
+from soundnb.ui.explorer import Explorer
+from soundnb.ui.tracks import Track
+from soundnb.notices import collected
+def rival(explorer, name, track):
+    def work(value):
+        scale = explorer._controls[name]._scale
+        with collected():
+            charts = explorer._function(**explorer.values | {name: value * scale})
+        charts = charts if isinstance(charts, list | tuple) else [charts]
+        go.Figure(drawing.traces(charts), drawing.layout(charts) | {"template": "none"}).show()
+    slider = widgets.FloatSlider(track.value, min=track.min, max=track.max, step=track.step)
+    display(widgets.interactive(work, value=slider).add_class("rival"))
+for explorer in (shown for shown in Out.values() if isinstance(shown, Explorer)):
+    for name, track in [item for item in explorer.controls.items() if isinstance(item[1], Track)][:1]:
+        rival(explorer, name, track)
+"""
+# From a key press on a slider until the frame after its chart's drawing has changed, in ms
+ONE_MOVE = """async (box, key) => {
+    const drawing = () => [...box.querySelectorAll(".js-line, .point")]
+        .map(e => e.getAttribute("d") + e.getAttribute("transform")).join();
+    const before = drawing(), start = performance.now();
+    const changed = new Promise(resolve => {
+        const observer = new MutationObserver(() => {
+            const now = drawing();
+            if (now && now !== before) { observer.disconnect(); resolve(); }
+        });
+        observer.observe(box, {subtree: true, childList: true, attributes: true});
+    });
+    box.querySelector(".noUi-handle").dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
+    await changed;
+    await new Promise(resolve => requestAnimationFrame(() => setTimeout(resolve)));
+    return performance.now() - start;
+}"""
+# A hundred moves in one second; then the time from the last one until the chart's last change, in ms
+FAST_DRAG = """async box => {
+    let last = 0;
+    new MutationObserver(() => { last = performance.now(); })
+        .observe(box.querySelector(".js-plotly-plot"), {subtree: true, attributeFilter: ["d", "transform"]});
+    for (let move = 0; move < 100; move++) {
+        const key = move < 30 ? "ArrowLeft" : "ArrowRight";
+        box.querySelector(".noUi-handle").dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
+        await new Promise(resolve => setTimeout(resolve, 10));
+    }
+    const end = performance.now();
+    await new Promise(resolve => setTimeout(resolve, 1500));
+    return Math.max(last - end, 0);
+}"""
+
+
+def redraw_time(box: Locator) -> float:
+    box.scroll_into_view_if_needed()
+    times = []
+    for move in range(24):
+        times.append(box.evaluate(ONE_MOVE, "ArrowLeft" if move % 2 else "ArrowRight"))
+        time.sleep(0.15)
+    return median(times[3:])
+
+
+def run_all(browser: Browser, address: str, name: str, charts: int) -> tuple[Tab, float]:
+    """The median of three runs in seconds, each in a new tab with a new kernel; and the last tab."""
+    times: list[float] = []
+    while True:
+        tab = Tab(browser)
+        tab.open_notebook(address, name)
+        time.sleep(1)
+        start = time.perf_counter()
+        tab.run_all(charts)
+        times.append(time.perf_counter() - start)
+        if len(times) == 3:
+            return tab, median(times)
+        tab.close()
+
+
+def main(browser: Browser, address: str, folder: Path) -> None:
+    notebooks = [path for path in sorted(folder.glob("0*")) if path.name[:2] in sys.argv[1:] or not sys.argv[1:]]
+    kernel = nbformat.read(notebooks[0], as_version=4).metadata
+    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(BARE)], metadata=kernel), folder / "bare.ipynb")
+    tab, bare_start = run_all(browser, address, "bare.ipynb", 1)
+    bare = redraw_time(tab.explorers.first)
+    starts = [f"| bare | 1 | {bare_start:.1f} s | |"]
+    print("| Explorer | Redraw | Against bare | `interact` | After a fast drag |\n|---|---|---|---|---|")
+    print(f"| bare | {bare:.0f} ms | | | {tab.explorers.first.evaluate(FAST_DRAG):.0f} ms |")
+    tab.close()
+
+    for path in notebooks:
+        tab, start = run_all(browser, address, path.name, explorers_in(path))
+        starts.append(f"| {path.name[:2]} | {explorers_in(path)} | {start:.1f} s | {start / bare_start:.2f}× |")
+        boxes = tab.explorers.filter(has=tab.page.locator(".noUi-handle")).all()
+        times = [(redraw_time(box), box.evaluate(FAST_DRAG)) for box in boxes]
+        if boxes:
+            tab.run_cell(INTERACT)
+            tab.wait_for_charts(explorers_in(path) + len(boxes))
+        for n, (redraw, settle) in enumerate(times):
+            rival = redraw_time(tab.page.locator(".rival").nth(n))
+            cells = f"{redraw:.0f} ms | {redraw / bare:.2f}× | {rival:.0f} ms | {settle:.0f} ms"
+            print(f"| {path.name[:2]}, no. {n + 1} | {cells} |", flush=True)
+        tab.close()
+    print("\n| Notebook | Charts | Run All | Against bare |\n|---|---|---|---|", *starts, sep="\n")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder, serve("--dir", folder) as address, chromium() as browser:
+        main(browser, address, Path(folder))
