@@ -34,9 +34,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"soundnb {__version__}")
     commands = parser.add_subparsers(dest="command", title="commands")
-    commands.add_parser("copy", help="only copy the notebooks").add_argument(
-        "folder", metavar="DIR", type=Path
-    )
+    commands.add_parser("copy", help="only copy the notebooks").add_argument("folder", metavar="DIR", type=Path)
     present = commands.add_parser("present", parents=[serving], help="serve one notebook without its code")
     present.add_argument("notebook", help="a notebook's number, such as 03, or the path of one of your own")
     return parser
@@ -74,9 +72,7 @@ def _notebook_to_present(name: str, folder: Path) -> Path:
         if name.zfill(2) in (original.name[:2], original.stem, original.name):
             return folder / original.name if (folder / original.name).is_file() else original
     numbers = ", ".join(original.name[:2] for original in originals())
-    raise FileNotFoundError(
-        f"there is no notebook {name!r}: choose from {numbers}, or give a notebook's path"
-    )
+    raise FileNotFoundError(f"there is no notebook {name!r}: choose from {numbers}, or give a notebook's path")
 
 
 def _serve(module: str, arguments: list[str], options: dict) -> int:
@@ -113,8 +109,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         copy_notebooks(folder)
         first = f"--LabApp.default_url=/lab/tree/{originals()[0].name}"
         root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []  # as in a container
-        return _serve(
-            "jupyterlab", [f"--ServerApp.root_dir={folder}", first, "--ip=localhost", *root], options
-        )
+        return _serve("jupyterlab", [f"--ServerApp.root_dir={folder}", first, "--ip=localhost", *root], options)
     except OSError as error:
         parser.exit(1, f"soundnb: {error}\n")

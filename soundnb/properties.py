@@ -92,9 +92,7 @@ def speed(states: States, response: Response) -> Any:
     return np.sqrt(R / states.gas.M * states.T * response.reduced_speed_squared())
 
 
-def saturation_pressure(
-    gas: str | Gas, T: Any, model: str | Model = "reference", *, omega: Any = None
-) -> Any:
+def saturation_pressure(gas: str | Gas, T: Any, model: str | Model = "reference", *, omega: Any = None) -> Any:
     """The model's vapour pressure in Pa at T in K (for a blend, its dew pressure). NaN where it has none.
 
     >>> round(saturation_pressure("water", 373.124), -1)

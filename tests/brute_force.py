@@ -1,4 +1,4 @@
-"""A slow and simple second opinion: scan an isotherm for its roots, and compare their Gibbs energies by quadrature.
+"""A slow second opinion: scan an isotherm for its roots, and compare their Gibbs energies by quadrature.
 
 It shares only the expression p(T, V) and its parameter values with the package.
 """

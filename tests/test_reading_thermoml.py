@@ -30,7 +30,9 @@ def report(*sets):
         f"<Compound><RegNum><nOrgNum>{number}</nOrgNum></RegNum><sCommonName>{name}</sCommonName></Compound>"
         for number, name in enumerate(["argon", "néon"], 1)
     )
-    return f'<DataReport xmlns="http://www.iupac.org/namespaces/ThermoML">{compounds}{"".join(sets)}</DataReport>'
+    return (
+        f'<DataReport xmlns="http://www.iupac.org/namespaces/ThermoML">{compounds}{"".join(sets)}</DataReport>'
+    )
 
 
 def read(text, codec="utf-8", **keywords):
@@ -83,9 +85,7 @@ def test_an_unusable_set_is_named(unusable, why):
     ],
 )
 def test_expanded_uncertainty(term, expected):
-    wrap = (
-        "<CombinedUncertainty><nCombUncertAssessNum>1</nCombUncertAssessNum>{}</CombinedUncertainty>".format
-    )
+    wrap = "<CombinedUncertainty><nCombUncertAssessNum>1</nCombUncertAssessNum>{}</CombinedUncertainty>".format
     value = wrap("<nCombExpandUncertValue>0.6</nCombExpandUncertValue>")
     assert read(report(data_set(terms=wrap(term), uncertainty=value))).u_m_s[0] == pytest.approx(expected)
 

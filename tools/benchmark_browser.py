@@ -50,7 +50,8 @@ ONE_MOVE = """async (box, key) => {
     const drawing = () => [...box.querySelectorAll(".js-line, .point")]
         .map(e => e.getAttribute("d") + e.getAttribute("transform")).join();
     const before = drawing(), start = performance.now();
-    const changed = new Promise(resolve => {
+    const changed = new Promise((resolve, reject) => {
+        setTimeout(reject, 10000, new Error("The chart did not follow its slider"));
         const observer = new MutationObserver(() => {
             const now = drawing();
             if (now && now !== before) { observer.disconnect(); resolve(); }
@@ -103,9 +104,14 @@ def run_all(browser: Browser, address: str, name: str, charts: int) -> tuple[Tab
 
 
 def main(browser: Browser, address: str, folder: Path) -> None:
-    notebooks = [path for path in sorted(folder.glob("0*")) if path.name[:2] in sys.argv[1:] or not sys.argv[1:]]
+    notebooks = [
+        path for path in sorted(folder.glob("0*")) if path.name[:2] in sys.argv[1:] or not sys.argv[1:]
+    ]
     kernel = nbformat.read(notebooks[0], as_version=4).metadata
-    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(BARE)], metadata=kernel), folder / "bare.ipynb")
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(BARE)], metadata=kernel),
+        folder / "bare.ipynb",
+    )
     tab, bare_start = run_all(browser, address, "bare.ipynb", 1)
     bare = redraw_time(tab.explorers.first)
     starts = [f"| bare | 1 | {bare_start:.1f} s | |"]

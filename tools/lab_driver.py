@@ -55,9 +55,7 @@ def serve(*arguments: str) -> Iterator[str]:
         folders = dict.fromkeys(("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR"), scratch)
         command = [sys.executable, "-m", "soundnb", *arguments, "--no-browser", f"--port={port}"]
         with log.open("w") as output:
-            server = subprocess.Popen(
-                command, stdout=output, stderr=output, env=os.environ | folders, cwd=home
-            )
+            server = subprocess.Popen(command, stdout=output, stderr=output, env=os.environ | folders, cwd=home)
         try:
             deadline = time.monotonic() + PATIENCE / 1000
             while not (address := re.search(r"http://localhost:\d+/\S*token=\w+\s", log.read_text())):
@@ -103,7 +101,7 @@ class Tab:
         """Add a cell below the active one, and run it."""
         self.command("notebook:insert-cell-below")
         self.page.evaluate(
-            "source => window.jupyterapp.shell.currentWidget.content.activeCell.model.sharedModel.setSource(source)",
+            "text => jupyterapp.shell.currentWidget.content.activeCell.model.sharedModel.setSource(text)",
             source,
         )
         self.command("notebook:run-cell")

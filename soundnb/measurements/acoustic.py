@@ -42,9 +42,7 @@ def acoustic_virials(gas: str | Gas, data: pd.DataFrame, *, degree: int | None =
         else:
             rows.append(row := _row(gas, isotherm, degree))
             if not 1 < row["gamma0"] < 1.01 * 5 / 3:
-                problems.append(
-                    f"γ⁰ = {row['gamma0']:.3f} at {T:.2f} K is impossible: is the gas {gas.name}?"
-                )
+                problems.append(f"γ⁰ = {row['gamma0']:.3f} at {T:.2f} K is impossible: is the gas {gas.name}?")
     summary = " ".join(problems[:4]) + f" And {len(problems) - 4} more like these." * (len(problems) > 4)
     if not rows:
         raise ValueError(f"The data have no isotherm of a gas to fit. {summary}")
@@ -52,9 +50,7 @@ def acoustic_virials(gas: str | Gas, data: pd.DataFrame, *, degree: int | None =
         warn(summary)
     result = pd.DataFrame(rows)
     T = result["T_K"].to_numpy()
-    return result.assign(
-        two_A=acoustic_virial(virial_coefficients(gas, T, best_model(gas)), ideal_cv(gas, T))
-    )
+    return result.assign(two_A=acoustic_virial(virial_coefficients(gas, T, best_model(gas)), ideal_cv(gas, T)))
 
 
 def _row(gas: Gas, isotherm: Points, degree: int | None) -> dict[str, Any]:

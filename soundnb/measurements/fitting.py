@@ -150,9 +150,7 @@ class _Problem:
 
 def _warn_of_doubts(problem: _Problem, solution: Any, errors: Array, unusable: int) -> None:
     doubts, sizes = [], np.maximum(np.abs(solution.x), np.abs(problem.start))
-    if loose := [
-        name for name, error, size in zip(problem.names, errors, sizes, strict=True) if error > size
-    ]:
+    if loose := [name for name, error, size in zip(problem.names, errors, sizes, strict=True) if error > size]:
         doubts.append(
             f"The data cannot fix {', '.join(loose)}: the standard error exceeds the value. "
             "Free fewer parameters with free=[...], or bring a wider range of states."

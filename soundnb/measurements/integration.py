@@ -116,9 +116,7 @@ def _starting_values(gas: Gas, start: str | Model | Start, T: float, p: Array) -
             warmer, cooler = state(gas, T * np.array([[1 + 1e-5], [1 - 1e-5]]), p, start, phase="gas").Z
             Z, Y = here.Z, (warmer - cooler) / 2e-5
     if not np.all(np.isfinite(Z + Y) & (Z > 0)):
-        raise ValueError(
-            f"start has no Z and ∂Z/∂T at {T:.2f} K from 0 to {p[-1]:g} Pa. {' '.join(notes[:1])}"
-        )
+        raise ValueError(f"start has no Z and ∂Z/∂T at {T:.2f} K from 0 to {p[-1]:g} Pa. {' '.join(notes[:1])}")
     return Z, Y
 
 
@@ -157,9 +155,7 @@ class _Grid:
         for j in range(T.size):
             if j and np.isfinite(now).all():
                 span = np.log(T[j - 1 : j + 1])
-                path = solve_ivp(
-                    slopes, span, now.ravel(), args=(j,), events=unphysical, rtol=1e-7, atol=1e-9
-                )
+                path = solve_ivp(slopes, span, now.ravel(), args=(j,), events=unphysical, rtol=1e-7, atol=1e-9)
                 now = path.y[:, -1].reshape(now.shape) + (0 if path.status == 0 else np.nan)
             cp, cv = self.heat_capacities(now[0], now[1], F(T[j], self.x * tops[j]))
             now += 0 if np.all((cv > 0) & (cp > cv)) else np.nan

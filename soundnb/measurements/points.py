@@ -35,9 +35,7 @@ def points_of(data: pd.DataFrame) -> Points:
         raise ValueError("data has no rows")
     T, p, w = (checked(name, data[column]) for name, column in COLUMNS.items())
     if (empty := np.isnan(T + p + w)).any():
-        raise ValueError(
-            f"Row {data.index[empty][0]} of data has a missing value: drop it with data.dropna()"
-        )
+        raise ValueError(f"Row {data.index[empty][0]} of data has a missing value: drop it with data.dropna()")
     u = checked("u", data["u_m_s"]) / w if "u_m_s" in data else np.full_like(w, np.nan)
     u[u == 0] = np.nan  # no measurement is exact: zero means not stated
     if np.isnan(u).all():

@@ -38,8 +38,7 @@ def smooth(
     candidates = []
     for x_rate, y_rate in product((0.1, 0.2, 0.3, 0.45, 0.6), (0.05, 0.1, 0.2, 0.3, 0.45)):
         prior = (
-            mean[0]
-            * np.outer(x_rate ** np.arange(degrees[0] + 1), y_rate ** np.arange(degrees[1] + 1)).ravel()
+            mean[0] * np.outer(x_rate ** np.arange(degrees[0] + 1), y_rate ** np.arange(degrees[1] + 1)).ravel()
         )
         left, strengths, _ = np.linalg.svd(design * prior, full_matrices=False)
         along = left.T @ target

@@ -32,9 +32,7 @@ def from_pressure(pressure: Callable[..., Any], *, name: str = "own equation") -
     R*T/(V - b) - a/V**2
     """
     if not callable(pressure) or isinstance(pressure, sp.Basic):
-        raise ValueError(
-            f"from_pressure takes a Python function such as `lambda T, V: ...`, not {pressure!r}"
-        )
+        raise ValueError(f"from_pressure takes a Python function such as `lambda T, V: ...`, not {pressure!r}")
     arguments = list(inspect.signature(pressure).parameters.values())
     if len(arguments) < 2:
         raise ValueError("The function must take the temperature and the molar volume: `lambda T, V: ...`")

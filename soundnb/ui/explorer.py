@@ -153,9 +153,7 @@ class Explorer(widgets.VBox):
 
     def _download(self) -> None:
         frame = next((chart.table for chart in self._charts if chart.table is not None), None)
-        self.figure.download(
-            f"{self._name}.csv", (self.curves if frame is None else frame).to_csv(index=False)
-        )
+        self.figure.download(f"{self._name}.csv", (self.curves if frame is None else frame).to_csv(index=False))
 
     @property
     def _name(self) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 
 import ipywidgets as widgets
 import traitlets
+from plotly.basedatatypes import Undefined
 
 from . import drawing
 from .chart import Chart
@@ -85,8 +86,9 @@ class LiveFigure(FigureWidget):
         if looks != self._looks:
             self._looks, self.data = looks, ()
             self.add_traces(looks)
-        keys = [key for key in drawing.DATA_KEYS if any(key in trace for trace in traces)]
-        self.plotly_update({key: [trace.get(key) for trace in traces] for key in keys}, changes)
+        self.plotly_update(
+            {key: [trace.get(key, Undefined) for trace in traces] for key in drawing.DATA_KEYS}, changes
+        )
         if not self._on_screen:  # the browser cannot apply updates yet, so give it the whole figure
             self._widget_data, self._widget_layout = self._data, self._layout
             self.send_state(["_widget_data", "_widget_layout"])

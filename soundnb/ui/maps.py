@@ -31,13 +31,9 @@ def error_map(gas: str | Gas, T: float, p: float, model: str | Model) -> Chart:
         real = state(gas, T, p)
         w = speed_of_sound(gas, T, p, model, phase=real.phase or "stable")
     answer = "no answer" if np.isnan(w) else f"{w:.2f} m/s, {100 * (w / real.w - 1):+.3f} %"
-    text = (
-        f"{real.phase} at {T:g} K and {p / 1e6:g} MPa. Reference: {real.w:.2f} m/s; {model.name}: {answer}."
-    )
+    text = f"{real.phase} at {T:g} K and {p / 1e6:g} MPa. Reference: {real.w:.2f} m/s; {model.name}: {answer}."
     text = text[0].upper() + text[1:] if real.phase else "The reference has no answer at the chosen state."
-    return replace(
-        chart, curves=[*chart.curves, Curve("your T and p", [T], [p / 1e6], points=True)], text=text
-    )
+    return replace(chart, curves=[*chart.curves, Curve("your T and p", [T], [p / 1e6], points=True)], text=text)
 
 
 @lru_cache(maxsize=32)

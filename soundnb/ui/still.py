@@ -20,13 +20,11 @@ def still_picture(figure: Any, controls: Iterable[Any]) -> str:
     from PIL import Image
 
     settings = [
-        f"{control.description}: {f'{control.value:.4g}' if isinstance(control.value, float) else control.value}"
+        f"{control.description}: {control.value:{'.4g' if isinstance(control.value, float) else ''}}"
         for control in controls
         if isinstance(control, widgets.FloatSlider | widgets.FloatLogSlider | widgets.Dropdown)
     ]
-    caption = textwrap.wrap(
-        " · ".join(["Still picture: run the notebook to go live", *settings]), 135
-    )
+    caption = textwrap.wrap(" · ".join(["Still picture: run the notebook to go live", *settings]), 135)
     spec = figure.to_dict()
     layout, extra = spec["layout"], 18 * len(caption) + 14
     layout["margin"]["b"] += extra

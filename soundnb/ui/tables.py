@@ -46,9 +46,7 @@ def frame_html(frame: Any, most_rows: int = 20) -> str:
 
 def lines_html(lines: Iterable[str], kind: str) -> str:
     """Each line once, as plain "text", a "note" or an "error"."""
-    return "".join(
-        f'<div class="soundnb-{kind}">{escape(line)}</div>' for line in dict.fromkeys(lines) if line
-    )
+    return "".join(f'<div class="soundnb-{kind}">{escape(line)}</div>' for line in dict.fromkeys(lines) if line)
 
 
 def readout_html(charts: Sequence[Chart]) -> str:

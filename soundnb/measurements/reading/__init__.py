@@ -111,9 +111,7 @@ def _read(content: bytes, job: Job) -> dict[str, str]:
         return {}
     text, encoding = decode(content, job.encoding)
     if re.match(r"\s*<(!doctype html|html)", text, re.IGNORECASE):
-        raise ValueError(
-            "The file is a web page. Download its data as text, or paste them into a spreadsheet."
-        )
+        raise ValueError("The file is a web page. Download its data as text, or paste them into a spreadsheet.")
     if re.match(r"\s*<([?!]|(\w+:)?DataReport)", text):
         job.notes.append(f"Format: ThermoML, encoding {encoding}.")
         if job.columns or job.units:

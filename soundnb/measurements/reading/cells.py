@@ -49,9 +49,7 @@ class Grid(NamedTuple):
 
 
 def _row(number: int, cells: list[str], is_comment: bool = False) -> Row:
-    cells = [
-        cell if isinstance(cell, Stored) else cell.translate(_PLAIN).strip().strip("\0") for cell in cells
-    ]
+    cells = [cell if isinstance(cell, Stored) else cell.translate(_PLAIN).strip().strip("\0") for cell in cells]
     if any(cells[MAX_COLUMNS:]):
         raise ValueError(f"Row {number}: {_TOO_MANY}")
     if cells and (marker := _COMMENT.match(cells[0])):

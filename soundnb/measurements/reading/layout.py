@@ -56,9 +56,7 @@ def find_header(grid: Grid, job: Job) -> Header:
         elif row not in best.rows and sum(map(bool, row.cells)) >= 2:
             # Between spaces an empty cell leaves no trace, so a short row of units cannot be lined up.
             has_units = (
-                below
-                and _is_unit_row(below)
-                and (grid.separator != " " or len(below.cells) == len(row.cells))
+                below and _is_unit_row(below) and (grid.separator != " " or len(below.cells) == len(row.cells))
             )
             header = _header([row, below] if has_units else [row], job)
             merit = (header.recognised, not row.is_comment)
@@ -105,9 +103,7 @@ def data_rows(grid: Grid, header: Header, needed: list[int], job: Job) -> Iterat
     for row in grid.rows:
         if row.number > previous + 1:
             span = (
-                f"Row {previous + 1}"
-                if row.number == previous + 2
-                else f"Rows {previous + 1}–{row.number - 1}"
+                f"Row {previous + 1}" if row.number == previous + 2 else f"Rows {previous + 1}–{row.number - 1}"
             )
             job.notes.append(f"{span} passed over: empty.")
         previous = row.number + (sum(cell.count("\n") for cell in row.cells) if grid.separator else 0)
@@ -131,9 +127,7 @@ def data_rows(grid: Grid, header: Header, needed: list[int], job: Job) -> Iterat
         elif not numbers and any(row.cells == known.cells for known in header.rows):
             job.notes.append(f"{where} passed over: the header again.")
         elif row.number > start and not numbers and _starts_another_table(row, header, job):
-            raise ValueError(
-                f"{where} gives other headings or units, {text}. Save each table in its own file."
-            )
+            raise ValueError(f"{where} gives other headings or units, {text}. Save each table in its own file.")
         elif (
             row.is_comment
             or row.number < start

@@ -19,9 +19,7 @@ def choose_sheet(grids: dict[str, Grid], job: Job) -> Grid:
         found = [name for name in grids if name == str(job.sheet)]
         found = found or [name for name in grids if name.lower() == str(job.sheet).lower()]
     else:
-        found = [name for name, grid in grids.items() if find_header(grid, job).recognised >= 2] or list(
-            grids
-        )
+        found = [name for name, grid in grids.items() if find_header(grid, job).recognised >= 2] or list(grids)
     if not grids:
         raise ValueError("The workbook is empty.")
     if len(found) != 1:
@@ -40,9 +38,7 @@ def _numbers(
         percent = "%" if units["u"].name == "percent" else ""
         texts["u"] = [c.lstrip("± ").rstrip(percent + " ") if {"±", "%"} & set(c) else c for c in texts["u"]]
     largest = {q: limit for q, limit in _LARGEST.items() if units[q].name != "cm/s"}
-    proven = {
-        quantity: proven_marks(cells, largest.get(quantity, np.inf)) for quantity, cells in texts.items()
-    }
+    proven = {quantity: proven_marks(cells, largest.get(quantity, np.inf)) for quantity, cells in texts.items()}
     in_table = set().union(*proven.values())
     if separator == "," and "decimal ," not in in_table:
         in_table.add("decimal .")

@@ -113,8 +113,7 @@ def _read_set(data: DataSet, job: Job) -> None:
     for number, row in enumerate(element.findall("NumValues"), 1):
         where = f"Row {number} of set {data.number}"
         varied = {
-            names.get(_text(v, "nVarNumber"), ""): _number(v, "nVarValue")
-            for v in row.findall("VariableValue")
+            names.get(_text(v, "nVarNumber"), ""): _number(v, "nVarValue") for v in row.findall("VariableValue")
         }
         T, p_kPa = ((fixed | varied).get(name, nan) for name in (_TEMPERATURE, _PRESSURE))
         values = [v for v in row.findall("PropertyValue") if _text(v, "nPropNumber") in data.speeds]
