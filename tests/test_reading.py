@@ -22,11 +22,8 @@ def notes(frame):
     return "\n".join(frame.attrs["notes"])
 
 
-def test_webbook_download():
-    path = Path(__file__).parents[2] / "shared" / "data" / "webbook_hexane.csv"
-    if not path.exists():
-        pytest.skip("the WebBook file is not distributed with the project")
-    frame = read_measurements(path)
+def test_webbook_download(outside_file):
+    frame = read_measurements(outside_file("webbook_hexane.csv"))
     assert list(frame) == ["T_K", "p_Pa", "w_m_s"]
     assert list(frame.index) == list(range(103))
     assert list(frame.iloc[0]) == pytest.approx([450, 10_000, 212.47])

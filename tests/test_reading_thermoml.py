@@ -39,11 +39,8 @@ def read(text, codec="utf-8", **keywords):
     return read_measurements(io.BytesIO(text.encode(codec)), **keywords)
 
 
-def test_file_from_the_archive():
-    path = Path(__file__).parents[2] / "shared" / "data" / "thermoml_r1234yf.xml"
-    if not path.exists():
-        pytest.skip("the ThermoML file is not distributed with the project")
-    frame = read_measurements(path)
+def test_file_from_the_archive(outside_file):
+    frame = read_measurements(outside_file("thermoml_r1234yf.xml"))
     assert (len(frame), frame.T_K.round().nunique(), frame.attrs["substance"]) == (41, 6, "HFO-1234yf")
     assert list(frame.iloc[0, :3]) == pytest.approx([278.15, 25_443, 148.085])
     np.testing.assert_allclose(frame.u_m_s, 1e-4 * frame.w_m_s, rtol=1e-5)

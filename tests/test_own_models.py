@@ -1,0 +1,98 @@
+"""A user's equation of state, and virial series with a user's coefficients."""
+
+import math
+
+import numpy as np
+import pytest
+import sympy as sp
+
+import soundnb as snb
+from soundnb import R
+
+ETHANE = snb.gas("ethane")
+A, B = 27 * R**2 * ETHANE.Tc**2 / (64 * ETHANE.pc), R * ETHANE.Tc / (8 * ETHANE.pc)
+T, P = np.array([250, 250, 220, 290, 400, 400]), np.array([0.5e6, 8e6, 5e6, 1e5, 10e6, 0])
+
+
+def dieterici(T, V, R, Tc, pc):
+    a, b = 4 * R**2 * Tc**2 / (math.e**2 * pc), R * Tc / (math.e**2 * pc)
+    return R * T / (V - b) * sp.exp(-a / (R * T * V))
+
+
+@pytest.mark.parametrize(
+    ("built_in", "pressure"),
+    [
+        ("vdw", lambda T, V: R * T / (V - B) - A / V**2),
+        ("vdw", lambda T, V, a=A, b=B: (R * T * V**2 - a * (V - b)) / (V**3 - b * V**2)),
+        ("berthelot", lambda t, v, Tc: R * t / (v - B) - A * Tc / (t * v**2)),
+        ("dieterici", dieterici),
+    ],
+)
+def test_a_typed_equation_is_the_built_in_one(built_in, pressure):
+    mine = snb.from_pressure(pressure)
+    found, expected = (snb.state(ETHANE, T, P, model, gamma=1.05) for model in (mine, built_in))
+    assert list(found.phase) == list(expected.phase)
+    assert set(found.phase) == {"gas", "liquid", "supercritical"}
+    for name in ("w", "rho", "cp", "cv"):
+        np.testing.assert_allclose(getattr(found, name), getattr(expected, name), rtol=1e-8)
+    np.testing.assert_allclose(found.nonlinearity, expected.nonlinearity, rtol=1e-6)
+    for function in (snb.saturation_pressure, snb.virial_coefficients):
+        np.testing.assert_allclose(function(ETHANE, 250, mine), function(ETHANE, 250, built_in), rtol=1e-8, atol=1e-25)
+
+
+def test_hard_spheres_have_no_liquid_and_a_known_speed():
+    spheres = snb.from_pressure(lambda T, V: R * T / (V - B))
+    V = R * T / P.clip(1) + B
+    expected = np.sqrt(1.4 * R * T / ETHANE.M) * V / (V - B)
+    found = snb.state(ETHANE, T, P.clip(1), spheres, gamma=1.4)
+    assert found.w == pytest.approx(expected, rel=1e-10)
+    assert "liquid" not in found.phase
+
+
+def test_the_formula_for_the_speed_is_mathematics():
+    formula = snb.from_pressure(lambda T, V, R: R * T / V).sound_speed_squared
+    s = {symbol.name: symbol for symbol in formula.free_symbols}
+    assert sp.simplify(formula - (1 + s["R"] / s["c_V"]) * s["R"] * s["T"] / s["M"]) == 0
+
+
+@pytest.mark.parametrize(
+    ("pressure", "advice"),
+    [
+        (lambda T, V: T / V, r"does not tend to the ideal gas.*R\*T/V"),
+        (lambda T, V: 0.08206 * T / (V - 0.04), "p in Pa, V in m³/mol"),
+        (lambda T, V: R * T / V - 1e5, "does not tend to the ideal gas"),
+        (lambda T, V: R * T / (V - sp.Symbol("b")), "unknown symbol: b. Give a constant"),
+        (lambda T, V: R * T / (V - covolume), "unknown symbol.*covolume"),  # noqa: F821
+        (lambda T, V, b: R * T / (V - b), "b has no value"),
+        (lambda T, V: R * T / V * np.exp(-1 / V), "Use sympy.exp"),
+        (lambda T, V: R * T / V - 1 / math.sqrt(T) / V**2, "sympy.sqrt"),
+        (lambda T, V: R * T / V if T > 1 else 0, "Piecewise"),
+        (lambda T, V: None, "must return one formula"),
+        (lambda V: 1 / V, "temperature and the molar volume"),
+        ("R*T/V", "takes a Python function"),
+    ],
+)
+def test_a_faulty_equation_gets_advice(pressure, advice):
+    with pytest.raises(ValueError, match=advice):
+        snb.from_pressure(pressure)
+
+
+def test_the_virial_series_of_van_der_waals():
+    attraction = A / (R * 300)
+    expected = [[B - attraction, attraction, -2 * attraction], [B**2, 0, 0], [B**3, 0, 0]]
+    np.testing.assert_allclose(snb.virial_coefficients(ETHANE, 300, "vdw"), expected, rtol=1e-12, atol=1e-25)
+
+
+@pytest.mark.parametrize("form", ["density", "pressure", "linear"])
+def test_a_series_from_a_model_or_from_functions(form):
+    functions = [lambda T: B - A / (R * T), lambda T: B**2, lambda T: B**3]
+    by_model, by_hand = (snb.virial_model(form, source) for source in ("vdw", functions))
+    w = snb.speed_of_sound(ETHANE, 350, [1e3, 2e6], by_hand)
+    assert w == pytest.approx(snb.speed_of_sound(ETHANE, 350, [1e3, 2e6], by_model), rel=1e-9)
+    assert w[0] == pytest.approx(snb.speed_of_sound(ETHANE, 350, 1e3, "vdw"), rel=1e-8)
+
+
+@pytest.mark.parametrize(("arguments", "message"), [(["cubic"], "form = 'cubic'"), (["linear", [1e-5]], "functions")])
+def test_a_faulty_series(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        snb.virial_model(*arguments)
