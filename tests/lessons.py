@@ -24,7 +24,11 @@ def lesson(number):
     for cell in cells_of(number):
         if cell["cell_type"] == "code":
             code = ast.parse("".join(cell["source"]))
-            last = code.body.pop().value if isinstance(code.body[-1], ast.Expr) else ast.parse("None").body[0].value
+            last = (
+                code.body.pop().value
+                if isinstance(code.body[-1], ast.Expr)
+                else ast.parse("None").body[0].value
+            )
             with contextlib.redirect_stdout(io.StringIO()):
                 exec(compile(code, number, "exec"), names)
                 shown.append(eval(compile(ast.Expression(last), number, "eval"), names))

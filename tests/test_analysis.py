@@ -132,7 +132,7 @@ def test_a_fit_heeds_the_uncertainties():
 
 def test_standard_errors_of_a_fit_match_the_scatter():
     exact, rng = computed("argon", [250, 300], np.linspace(1e6, 2e7, 10), "vdw"), np.random.default_rng(0)
-    noisy = (exact.assign(w_m_s=exact["w_m_s"] * rng.normal(1, 1e-4, 20)) for _ in range(50))
+    noisy = (exact.assign(w_m_s=exact["w_m_s"] * rng.normal(1, 1e-4, 20)) for _ in range(200))
     fits = [snb.fit("argon", data, "vdw") for data in noisy]
     stated = pd.DataFrame(fit.standard_errors for fit in fits).mean()
     assert list(stated) == pytest.approx(list(pd.DataFrame(fit.parameters for fit in fits).std()), rel=0.3)
@@ -151,7 +151,12 @@ def test_fits_that_cannot_work():
 
 
 def assert_methane(found):
-    for name, key, tolerance in [("Z", "Z", 1e-4), ("rho", "Dmolar", 1e-4), ("cp", "Cpmolar", 1e-3), ("cv", "Cvmolar", 1e-3)]:
+    for name, key, tolerance in [
+        ("Z", "Z", 1e-4),
+        ("rho", "Dmolar", 1e-4),
+        ("cp", "Cpmolar", 1e-3),
+        ("cv", "Cvmolar", 1e-3),
+    ]:
         assert list(found[name]) == pytest.approx(coolprop(key, found, "Methane"), rel=tolerance)
 
 
@@ -164,7 +169,9 @@ def test_methane_from_noisy_speeds(seed):
 
 
 def test_uncertainties_of_the_integration_match_the_scatter():
-    runs = [snb.properties_from_sound("methane", snb.example_data("methane", noise=1e-5, seed=n)) for n in range(25)]
+    runs = [
+        snb.properties_from_sound("methane", snb.example_data("methane", noise=1e-5, seed=n)) for n in range(25)
+    ]
     by_point = pd.concat(runs).query("T_K > 275").groupby(level=0)
     for name in ("Z", "cp"):
         assert 0.5 < np.median(by_point[f"u_{name}"].mean() / by_point[name].std()) < 2
@@ -175,7 +182,9 @@ def test_only_the_lowest_isotherm_needs_starting_values():
 
     def start(T, p):
         asked.add(T)
-        warmer, here, cooler = (PropsSI("Z", "T", T + dT, "P", p.clip(1e-3), "Methane") for dT in (0.01, 0, -0.01))
+        warmer, here, cooler = (
+            PropsSI("Z", "T", T + dT, "P", p.clip(1e-3), "Methane") for dT in (0.01, 0, -0.01)
+        )
         return here, (warmer - cooler) / 0.02
 
     assert_methane(snb.properties_from_sound("methane", snb.example_data("methane"), start=start))
@@ -186,7 +195,10 @@ def test_the_integration_needs_no_reference():
     methane = snb.gas("methane")
     mine = snb.Gas("mine", methane.M, methane.Tc, methane.pc, methane.omega, 36)
     data = computed(mine, np.linspace(275, 375, 5), np.linspace(5e5, 1e7, 20), "pr")
-    found, true = snb.properties_from_sound(mine, data, start="pr"), snb.state(mine, data["T_K"], data["p_Pa"], "pr")
+    found, true = (
+        snb.properties_from_sound(mine, data, start="pr"),
+        snb.state(mine, data["T_K"], data["p_Pa"], "pr"),
+    )
     assert list(found["Z"]) == pytest.approx(true.Z, rel=1e-4)
     assert list(found["cp"]) == pytest.approx(true.cp, rel=1e-3)
 
@@ -205,5 +217,5 @@ def test_too_little_for_the_integration():
     data = snb.example_data("methane")
     with pytest.raises(ValueError, match="at least 3 isotherms"):
         snb.properties_from_sound("methane", data[:40])
-    with pytest.raises(ValueError, match="375.00 K has 2 different pressures"):
+    with pytest.raises(ValueError, match=r"375\.00 K has 2 different pressures"):
         snb.properties_from_sound("methane", data[:82])

@@ -87,7 +87,11 @@ def test_paper_3_grid():
     assert (len(grid), len(tops)) == (204, 17)
     for T, top in tops.items():
         cold = T < 305.3
-        given = 0.8 * PropsSI("P", "T", T, "Q", 1, "Ethane") if cold else PropsSI("P", "T", T, "Dmolar", 3430, "Ethane")
+        given = (
+            0.8 * PropsSI("P", "T", T, "Q", 1, "Ethane")
+            if cold
+            else PropsSI("P", "T", T, "Dmolar", 3430, "Ethane")
+        )
         assert top == pytest.approx(min(given, 10.4557e6), rel=1e-8)
 
 

@@ -37,7 +37,9 @@ def test_a_typed_equation_is_the_built_in_one(built_in, pressure):
         np.testing.assert_allclose(getattr(found, name), getattr(expected, name), rtol=1e-8)
     np.testing.assert_allclose(found.nonlinearity, expected.nonlinearity, rtol=1e-6)
     for function in (snb.saturation_pressure, snb.virial_coefficients):
-        np.testing.assert_allclose(function(ETHANE, 250, mine), function(ETHANE, 250, built_in), rtol=1e-8, atol=1e-25)
+        np.testing.assert_allclose(
+            function(ETHANE, 250, mine), function(ETHANE, 250, built_in), rtol=1e-8, atol=1e-25
+        )
 
 
 def test_hard_spheres_have_no_liquid_and_a_known_speed():
@@ -92,7 +94,9 @@ def test_a_series_from_a_model_or_from_functions(form):
     assert w[0] == pytest.approx(snb.speed_of_sound(ETHANE, 350, 1e3, "vdw"), rel=1e-8)
 
 
-@pytest.mark.parametrize(("arguments", "message"), [(["cubic"], "form = 'cubic'"), (["linear", [1e-5]], "functions")])
+@pytest.mark.parametrize(
+    ("arguments", "message"), [(["cubic"], "form = 'cubic'"), (["linear", [1e-5]], "functions")]
+)
 def test_a_faulty_series(arguments, message):
     with pytest.raises(ValueError, match=message):
         snb.virial_model(*arguments)

@@ -36,19 +36,17 @@ def test_speed_is_the_slope_of_an_isentrope(model, gas, Tr, pr):
     found, isotherm = snb.state(gas, T, p, model), Isotherm(gas, model, T)
     assume(found.cv > 0.5 * snb.R)
 
-    def entropy(T_here, rho):
-        """Up to a constant, from cp⁰ and from the Maxwell relation (∂s/∂V) = (∂p/∂T)."""
-        rhos = rho * (NODES + 1) / 2
-        dp_dT = isotherm.pressure(rhos, T=T_here + 1e-20j).imag / 1e-20
-        residual = -rho / 2 * WEIGHTS @ (dp_dT / rhos**2 - snb.R / rhos)
-        return (gas.cp0(T) - snb.R) * np.log(T_here) - snb.R * np.log(rho) + residual
+    def dp_dT(rho, T):
+        return isotherm.pressure(rho, T=T + 1e-20j).imag / 1e-20
 
-    h, rho = 1e-4, found.rho
-    ds_dT = (entropy(T * (1 + h), rho) - entropy(T * (1 - h), rho)) / (2 * h * T)
-    ds_drho = (entropy(T, rho * (1 + h / 10)) - entropy(T, rho * (1 - h / 10))) / (h / 5 * rho)
-    step = 1e-6 * rho
-    higher, lower = (isotherm.pressure(rho + d, T=T - d * ds_drho / ds_dT) for d in (step, -step))
-    assert found.w**2 == pytest.approx((higher - lower) / (2 * step) / gas.M, rel=1e-5)
+    # The entropy's slopes, from cp⁰ and the Maxwell relation (∂s/∂V) = (∂p/∂T). The nodes crowd toward the
+    # dense end, where a pole may be near.
+    rho, h, u = found.rho, 1e-5 * T, (NODES + 1) / 2
+    rhos, weights = rho * (1 - u**4), rho * 2 * u**3 * WEIGHTS
+    curvature = (dp_dT(rhos, T + h) - dp_dT(rhos, T - h)) / (2 * h)
+    ds_dT, ds_drho = (gas.cp0(T) - snb.R) / T - weights @ (curvature / rhos**2), -dp_dT(rho, T) / rho**2
+    slope = isotherm.pressure(rho + 1e-30j, T=T - 1e-30j * ds_drho / ds_dT).imag / 1e-30  # a complex step
+    assert found.w**2 == pytest.approx(slope / gas.M, rel=1e-5)
 
 
 @pytest.mark.parametrize("model", snb.MODELS)

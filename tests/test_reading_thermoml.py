@@ -1,7 +1,6 @@
 """ThermoML. The numbers written here are made up to test the format."""
 
 import io
-from pathlib import Path
 
 import numpy as np
 import pytest

@@ -27,7 +27,9 @@ def test_nonlinearity_of_peng_robinson(T, p):
     ours = snb.state(snb.Gas("argon", *constants, 2.5 * R), T, p, "pr")
     theirs.specify_phase(CoolProp.iphase_gas)
     theirs.update(CoolProp.DmolarT_INPUTS, ours.rho, T)
-    assert ours.nonlinearity == pytest.approx(2 * (theirs.fundamental_derivative_of_gas_dynamics() - 1), rel=1e-6)
+    assert ours.nonlinearity == pytest.approx(
+        2 * (theirs.fundamental_derivative_of_gas_dynamics() - 1), rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("model", ["virial-density", "virial-pressure"])

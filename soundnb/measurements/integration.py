@@ -37,7 +37,8 @@ def properties_from_sound(
 
     `start` gives Z and ∂Z/∂T at constant p (1/K) on the lowest isotherm only. It is a model, or a function
     of T (K) and an array of p (Pa) that returns the two. The u_ columns are standard errors from the data's
-    noise, and do not cover errors in `start`. Points that the march cannot reach get NaN and a warning.
+    noise, and cover neither the smoothing nor errors in `start`. Points that the march cannot reach get NaN
+    and a warning.
     """
     gas, points = gases.gas(gas), points_of(data)
     gaseous = np.flatnonzero(~is_liquid(gas, points))
@@ -46,7 +47,7 @@ def properties_from_sound(
     T = np.array([points.T[rows].mean() for rows in isotherms])
     tops = _reach(gas, T, np.array([points.p[rows].max() for rows in isotherms]))
     isotherms = [rows[points.p[rows] <= top * 1.02] for rows, top in zip(isotherms, tops, strict=True)]
-    F = _speed_surfaces(gas, points.take(np.concatenate(isotherms)), T, tops)
+    F, noises = _speed_surfaces(gas, points.take(np.concatenate(isotherms)), T, tops)
 
     def integrate(nodes: int) -> Array:
         grid = _Grid(nodes)
@@ -61,8 +62,11 @@ def properties_from_sound(
     with np.errstate(all="ignore"):
         results, coarser = integrate(NODES), integrate(NODES - 2)
     values = results[:, 0]
-    errors = np.linalg.norm(results[:, 1:] - results[:, :1], axis=1) / NUDGE
-    _warn_of_doubts(values, errors, coarser[:, 0], liquid=points.T.size - gaseous.size)
+    shifts = np.split((results[:, 1:] - results[:, :1]) / NUDGE, [noises], axis=1)
+    errors, doubts = (np.linalg.norm(shift, axis=1) for shift in shifts)
+    _warn_of_doubts(
+        values, errors, np.hypot(doubts, coarser[:, 0] - values), liquid=points.T.size - gaseous.size
+    )
     names = ("Z", "rho", "cp", "cv", "u_Z", "u_rho", "u_cp", "u_cv")
     return data.assign(**dict(zip(names, (*values, *errors), strict=True)))
 
@@ -89,8 +93,8 @@ def _reach(gas: Gas, T: Array, tops: Array) -> Array:
     return reach
 
 
-def _speed_surfaces(gas: Gas, points: Points, T: Array, tops: Array) -> Callable[[float, Array], Array]:
-    """F(T, p): in the first row as smoothed, and in the others nudged by each of its independent errors."""
+def _speed_surfaces(gas: Gas, points: Points, T: Array, tops: Array) -> tuple[Callable, int]:
+    """F(T, p), and how many errors it has. Its rows: as smoothed, nudged by each error, then by each doubt."""
     exponent = np.polyfit(np.log(T), np.log(tops), 1)[0]
     envelope = np.max(tops / (T / T[0]) ** exponent)
 
@@ -102,8 +106,9 @@ def _speed_surfaces(gas: Gas, points: Points, T: Array, tops: Array) -> Callable
     F = gas.M * points.w**2 / (R * points.T)
     x, y = square(points.T, points.p)
     surface = smooth(x, y, F, 2 * points.relative_u * F, (12, min(T.size + 1, 9)), points.has_u)
-    variants = np.vstack([surface.coefficients, surface.coefficients + NUDGE * surface.errors])
-    return lambda at_T, p: variants @ surface.terms(*square(at_T, p)).T
+    nudges = np.vstack([0 * surface.coefficients, surface.errors, surface.doubts])
+    variants = surface.coefficients + NUDGE * nudges
+    return lambda at_T, p: variants @ surface.terms(*square(at_T, p)).T, len(surface.errors)
 
 
 def _starting_values(gas: Gas, start: str | Model | Start, T: float, p: Array) -> tuple[Array, Array]:
@@ -163,7 +168,7 @@ class _Grid:
         return results
 
 
-def _warn_of_doubts(values: Array, errors: Array, coarser: Array, liquid: int) -> None:
+def _warn_of_doubts(values: Array, errors: Array, method_errors: Array, liquid: int) -> None:
     doubts, missing = [], np.count_nonzero(np.isnan(values[0])) - liquid
     if liquid:
         doubts.append(f"{liquid} points are liquid, which a march through the gas cannot reach.")
@@ -173,9 +178,11 @@ def _warn_of_doubts(values: Array, errors: Array, coarser: Array, liquid: int) -
             "isentropes, so an isotherm can be only a little longer than the one below it, and the march "
             "stops if cv turns negative. Try leaving out the short, cold isotherms."
         )
-    change = np.abs(coarser - values)
-    if shaky := np.count_nonzero(np.any(change > np.maximum(3 * errors, 0.005 * values), axis=0)):
-        doubts.append(f"At {shaky} points the result moves by over 0.5 % with the grid: trust it no further.")
+    if (shaky := method_errors > np.maximum(3 * errors, 0.005 * values)).any():
+        doubts.append(
+            f"At {shaky.any(axis=0).sum()} points the smoothing and the grid leave a doubt of over 0.5 %, which "
+            "the u_ columns do not cover. More isotherms, or shorter ones, would help."
+        )
     if vague := np.count_nonzero(np.any(errors > 0.05 * values, axis=0)):
         doubts.append(f"At {vague} points a standard error exceeds 5 %: see the u_ columns.")
     if doubts:

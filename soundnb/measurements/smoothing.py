@@ -14,7 +14,8 @@ class Smooth(NamedTuple):
 
     degrees: tuple[int, int]
     coefficients: Array
-    errors: Array  # each row is one independent standard error of the coefficients
+    errors: Array  # each row is one independent standard error of the coefficients, from the noise
+    doubts: Array  # likewise, from what the data leave open, such as the shape between two isotherms
 
     def terms(self, x: Array, y: Array) -> Array:
         return np.asarray(chebvander2d(x, y, self.degrees))
@@ -50,5 +51,5 @@ def smooth(
     _, variance, prior = min(candidates, key=lambda candidate: candidate[0])
 
     solver = np.linalg.pinv(np.vstack([design * prior / np.sqrt(variance), np.eye(prior.size)]))
-    coefficients = mean + prior * (solver[:, : target.size] @ target) / np.sqrt(variance)
-    return Smooth(degrees, coefficients, np.linalg.qr(solver.T).R * prior)
+    from_data, from_prior = np.split(solver.T * prior, [target.size])
+    return Smooth(degrees, mean + target @ from_data / np.sqrt(variance), from_data, from_prior)
