@@ -24,12 +24,8 @@ def lesson(number):
     for cell in cells_of(number):
         if cell["cell_type"] == "code":
             code = ast.parse("".join(cell["source"]))
-            last = (
-                code.body.pop().value
-                if isinstance(code.body[-1], ast.Expr)
-                else ast.parse("None").body[0].value
-            )
+            last = code.body.pop() if isinstance(code.body[-1], ast.Expr) else ast.parse("None").body[0]
             with contextlib.redirect_stdout(io.StringIO()):
                 exec(compile(code, number, "exec"), names)
-                shown.append(eval(compile(ast.Expression(last), number, "eval"), names))
+                shown.append(eval(compile(ast.Expression(last.value), number, "eval"), names))
     return SimpleNamespace(**names, explorers=[value for value in shown if isinstance(value, Explorer)])

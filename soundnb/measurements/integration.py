@@ -180,8 +180,8 @@ def _warn_of_doubts(values: Array, errors: Array, method_errors: Array, liquid: 
         )
     if (shaky := method_errors > np.maximum(3 * errors, 0.005 * values)).any():
         doubts.append(
-            f"At {shaky.any(axis=0).sum()} points the smoothing and the grid leave a doubt of over 0.5 %, which "
-            "the u_ columns do not cover. More isotherms, or shorter ones, would help."
+            f"At {shaky.any(axis=0).sum()} points the smoothing and the grid leave a doubt of over 0.5 %, "
+            "which the u_ columns do not cover. More isotherms, or shorter ones, would help."
         )
     if vague := np.count_nonzero(np.any(errors > 0.05 * values, axis=0)):
         doubts.append(f"At {vague} points a standard error exceeds 5 %: see the u_ columns.")

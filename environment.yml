@@ -1,0 +1,23 @@
+# For conda users. A test keeps this list in step with pyproject.toml.
+name: soundnb
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - anywidget>=0.11
+  - charset-normalizer>=3.4
+  - contourpy>=1.3
+  - defusedxml>=0.7
+  - ipywidgets>=8.1
+  - jupyterlab>=4.4
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - pint>=0.24
+  - plotly>=7.2,<8
+  - scipy>=1.13
+  - sympy>=1.13
+  - pip
+  - pip:
+      - coolprop>=8.1
+      - --editable .[test]

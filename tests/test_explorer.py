@@ -1,0 +1,190 @@
+"""The helper that makes explorers, driven through its widgets without a browser."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from CoolProp.CoolProp import PropsSI
+
+import soundnb as snb
+from soundnb import ui
+
+
+def cubics(gas, T, p, gamma, omega):
+    return ui.isotherm(gas, T, p, ["vdw", "pr"], gamma=gamma, omega=omega)
+
+
+def trace(explorer, name):
+    return next(trace for trace in explorer.figure.data if trace.name == name)
+
+
+def below_chart(explorer):
+    return explorer.children[-1].value
+
+
+def press(explorer, label, number=0):
+    def walk(widget):
+        yield widget
+        for child in getattr(widget, "children", ()):
+            yield from walk(child)
+
+    [widget for widget in walk(explorer) if getattr(widget, "description", "") == label][number].click()
+
+
+@pytest.fixture
+def explorer():
+    return ui.explore(cubics, gas=["CO2", "helium", "water"], T=320, p=5e6)
+
+
+def test_a_slider_updates_the_traces_in_place(explorer):
+    line = trace(explorer, "reference (computed)")
+    explorer.controls["T"].value = 400
+    assert trace(explorer, "reference (computed)") is line
+    assert list(line.y[1:]) == pytest.approx(PropsSI("A", "T", 400, "P", 1e6 * line.x[1:], "CO2"), rel=1e-8)
+    assert f"{PropsSI('A', 'T', 400, 'P', 5e6, 'CO2'):.2f} m/s" in below_chart(explorer)
+
+
+def test_axes_and_zoom_hold_still_until_the_gas_changes(explorer):
+    layout = explorer.figure.layout
+    x_range, layout.yaxis.range = layout.xaxis.range, (200, 300)
+    explorer.controls["T"].value = 500
+    assert (layout.xaxis.range, layout.yaxis.range) == (x_range, (200, 300))
+    assert "Fit axes" not in below_chart(explorer)
+    press(explorer, "Fit axes")
+    assert layout.yaxis.range[0] < trace(explorer, "pr").y.min() < trace(explorer, "pr").y.max()
+    assert trace(explorer, "pr").y.max() < layout.yaxis.range[1]
+    explorer.controls["gas"].value = "Helium"
+    assert layout.xaxis.range[1] == pytest.approx(3 * PropsSI("pcrit", "Helium") / 1e6, rel=1e-3)
+
+
+def test_gamma_and_omega_are_the_gass_own_until_moved_and_after_a_reset(explorer):
+    def own_gamma(T):
+        cp0 = PropsSI("Cp0molar", "T", T, "P", 1, "CO2")
+        return pytest.approx(cp0 / (cp0 - snb.R), rel=1e-4)
+
+    gamma, omega = explorer.controls["gamma"], explorer.controls["omega"]
+    explorer.controls["T"].value = 600
+    assert (gamma.value, omega.value) == (own_gamma(600), pytest.approx(PropsSI("acentric", "CO2")))
+    gamma.value, omega.value, explorer.controls["T"].value = 1.5, 0.9, 400
+    assert (explorer.values["gamma"], explorer.values["omega"]) == (1.5, 0.9)
+    press(explorer, "Reset", 0)
+    assert (gamma.value, omega.value) == (own_gamma(400), 0.9)
+    press(explorer, "Reset", 1)
+    assert omega.value == pytest.approx(PropsSI("acentric", "CO2"))
+
+
+def test_every_gas_gets_sliders_that_suit_it(explorer):
+    T, p = explorer.controls["T"], explorer.controls["p"]
+    for name in snb.gas_names():
+        explorer.controls["gas"].value, gas = name, snb.gas(name)
+        assert explorer.error is None
+        assert gas.T_min * 0.999 <= T.min <= T.value <= T.max <= gas.T_max * 1.001, name
+        assert p.max == pytest.approx(3 * gas.pc / 1e6, rel=0.02), name
+        assert explorer.values["omega"] == gas.omega
+        assert np.isfinite(trace(explorer, "reference (computed)").y).any(), name
+
+
+def test_curves_break_at_condensation_which_is_marked(explorer):
+    explorer.controls["T"].value = 273
+    boils = PropsSI("P", "T", 273, "Q", 1, "CO2") / 1e6
+    for name in ("reference (computed)", "vdw", "pr"):
+        x, y = trace(explorer, name).x, trace(explorer, name).y
+        assert not np.any((x[:-1] < boils) & (boils < x[1:]) & np.isfinite(np.diff(y)))
+    (mark,) = (shape for shape in explorer.figure.layout.shapes if shape.label.text == "condenses")
+    assert mark.x0 == pytest.approx(boils)
+
+
+def test_an_isobar_breaks_at_the_boiling_point():
+    (chart,) = ui.isobar("water", 500, 5e6, ["pr"])
+    assert chart.marks["condenses"] == pytest.approx(PropsSI("T", "P", 5e6, "Q", 0, "Water"), rel=1e-8)
+    assert np.count_nonzero(np.isnan(chart.curves[0].y)) == 1
+
+
+def test_a_gap_comes_with_its_reason():
+    explorer = ui.explore(lambda gas="CO2", T=273, p=1e6: ui.isotherm(gas, T, p, ["virial-pressure"]))
+    line = trace(explorer, "virial-pressure")
+    assert np.isnan(line.y[line.x > 3.5]).all() and np.isfinite(line.y[line.x < 2]).all()
+    assert "the fluid is liquid there" in below_chart(explorer)
+
+
+def test_an_error_appears_beside_the_chart_and_goes_again():
+    def mine(n):
+        return ui.Chart("x", "y", [ui.Curve("line", [0, 1], [0, 1 / int(n)])])
+
+    explorer = ui.explore(mine, n=(0, 4, 2))
+    explorer.controls["n"].value = 0
+    assert f"ZeroDivisionError in line {mine.__code__.co_firstlineno + 1}" in below_chart(explorer)
+    assert not explorer.figure.data
+    explorer.controls["n"].value = 4
+    assert "Error" not in below_chart(explorer)
+    assert explorer.curves.to_dict("list") == {"curve": ["line"] * 2, "x": [0, 1], "y": [0, 0.25]}
+
+
+def test_wrong_use_is_explained():
+    assert "must return a Chart" in below_chart(ui.explore(lambda T: 3.0))
+    with pytest.raises(ValueError, match="no argument named q"):
+        ui.explore(cubics, q=(0, 1))
+    with pytest.raises(ValueError, match=r"Give n=\(low, high\)"):
+        ui.explore(lambda n: None)
+
+
+def test_the_browsers_rounding_does_not_replace_a_typed_value(explorer):
+    T = explorer.controls["T"]
+    T.value = 273.15
+    T.set_state({"value": 273})
+    assert explorer.values["T"] == 273.15
+    T.set_state({"value": 275})
+    T.set_state({"value": 273})
+    assert explorer.values["T"] == 273
+
+
+def test_each_model_has_a_look_of_its_own_in_any_company():
+    def looks(models):
+        figure = ui.show(*ui.isotherm("argon", 300, 1e6, models)).figure
+        return {line.name: (line.line.color, line.line.dash) for line in figure.data if line.mode == "lines"}
+
+    together = looks(snb.MODELS)
+    assert len(set(together.values())) == 12
+    assert looks(["sbwr", "vdw"]).items() <= together.items()
+
+
+def test_text_stays_text():
+    markup = "<img src=x onerror=alert(1)>"
+    table = pd.DataFrame({markup: [markup]})
+    shown = ui.show(ui.Chart(markup, markup, [ui.Curve(markup, [0, 1], 1)], at=0, text=markup, table=table))
+    assert "<img" not in below_chart(shown) + str(shown.figure.to_dict())
+    assert below_chart(shown).count("&lt;img") == 4
+
+
+@pytest.fixture
+def form():
+    file = ui.DataFile(snb.example_data("methane"), gas="methane")
+    file.chart = ui.explore(
+        lambda file: ui.Chart("p", "w", [ui.Curve("data", file.data["p_Pa"], file.data["w_m_s"])]), file=file
+    )
+    return file
+
+
+def test_a_form_reports_a_doubt_and_reads_the_file_once_it_is_settled(form, tmp_path):
+    (tmp_path / "run.csv").write_text("T (K),p,w (m/s),<b>note</b>\n300,1,322.6,a\n300,2,322.7,b\n")
+    form._path.value = str(tmp_path / "run.csv")
+    assert "Not read" in form._report.value and "units" in form._report.value
+    assert len(form.data) == 100
+    form._fields["units"].value = "p=bar"
+    assert form.chart.curves[["p", "w"]].to_numpy().tolist() == [[1e5, 322.6], [2e5, 322.7]]
+    assert "&lt;b&gt;note" in form._report.value and "<b>" not in form._report.value
+
+
+def test_a_form_survives_a_missing_file(form):
+    form._path.value = "nowhere.csv"
+    assert "nowhere.csv" in form._report.value and len(form.chart.curves) == 100
+
+
+def test_the_download_is_the_curves(explorer, monkeypatch):
+    sent = []
+    monkeypatch.setattr(type(explorer.figure), "download", lambda self, *file: sent.append(file))
+    press(explorer, "Download CSV")
+    ((name, text),) = sent
+    assert name == "cubics.csv"
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(text)), explorer.curves)
