@@ -13,9 +13,9 @@ from lessons import NOTEBOOKS
 from playwright.sync_api import expect
 
 expect.set_options(timeout=PATIENCE)
-# Whatever is wider than the explorer around it
+# Whatever sticks out of an explorer's cell
 CLIPPED = """box => [box, ...box.querySelectorAll(".jupyter-widgets, .infolayer text")]
-    .filter(e => e.getBoundingClientRect().right > box.closest(".jp-OutputArea").getBoundingClientRect().right + 1)
+    .filter(e => e.getBoundingClientRect().right > box.parentElement.getBoundingClientRect().right + 1)
     .map(e => e.textContent.slice(0, 40))"""
 
 

@@ -91,8 +91,8 @@ def test_curves_break_at_condensation_which_is_marked(explorer):
     for name in ("reference (computed)", "vdw", "pr"):
         x, y = trace(explorer, name).x, trace(explorer, name).y
         assert not np.any((x[:-1] < boils) & (boils < x[1:]) & np.isfinite(np.diff(y)))
-    (mark,) = (shape for shape in explorer.figure.layout.shapes if shape.label.text == "condenses")
-    assert mark.x0 == pytest.approx(boils)
+    marks = {line["label"]["text"]: line["x0"] for line in explorer.figure.to_dict()["layout"]["shapes"]}
+    assert marks["condenses"] == pytest.approx(boils)
 
 
 def test_an_isobar_breaks_at_the_boiling_point():

@@ -45,9 +45,9 @@ def check_sweep(explorer):
     gas, reference = values["gas"], lines["reference (computed)"]
     scale = SI.get(explorer.figure.layout.xaxis.title.text)
     T, p = np.broadcast_arrays(*((values["T"], reference.x * scale) if scale else (reference.x, values["p"])))
-    theirs = PropsSI("A", "T", T, "P", np.maximum(p, 1e-3), gas.name)  # infinite at and next to saturation
+    theirs = PropsSI("A", "T", T, "P", p, gas.name)  # infinite at p = 0 and next to saturation
     both = np.isfinite(theirs + reference.y)
-    assert both.sum() > 50
+    assert both.sum() > 10  # at the triple point most of an isotherm is solid
     np.testing.assert_allclose(reference.y[both], theirs[both], rtol=1e-6)
 
     options = {
@@ -125,7 +125,8 @@ def test_every_control_at_both_ends(number):
         assert explorer.error is None and len(explorer.curves)
         for widget in movable(explorer):
             start, pictures = widget.value, set()
-            for widget.value in ends(widget):
+            for end in ends(widget):
+                widget.value = end
                 assert explorer.error is None, (explorer, explorer.values)
                 CHECKS.get(explorer._name, check_sweep)(explorer)
                 pictures.add(repr([(list(trace.x), list(trace.y)) for trace in explorer.figure.data]))
