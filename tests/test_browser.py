@@ -13,10 +13,14 @@ from lessons import NOTEBOOKS
 from playwright.sync_api import expect
 
 expect.set_options(timeout=PATIENCE)
-# Whatever sticks out of an explorer's cell
-CLIPPED = """box => [box, ...box.querySelectorAll(".jupyter-widgets, .infolayer text")]
-    .filter(e => e.getBoundingClientRect().right > box.parentElement.getBoundingClientRect().right + 1)
-    .map(e => e.textContent.slice(0, 40))"""
+# The chart has taken its cell's width, nothing sticks out of the cell, and the legend is clear of the curves.
+FITS = """box => {
+    const edges = e => e.getBoundingClientRect(), part = name => edges(box.querySelector(name));
+    const parts = [...box.querySelectorAll(".jupyter-widgets, .infolayer text")];
+    return Math.abs(part(".main-svg").width - box.clientWidth) < 10
+        && parts.every(e => edges(e).right <= edges(box.parentElement).right + 1)
+        && part(".legend").bottom <= part(".nsewdrag").top;
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -94,10 +98,10 @@ def test_a_notebook_shows_pictures_and_then_comes_alive(tab, lab, number):
     for explorer in tab.explorers.all():
         for handle in explorer.locator(".noUi-handle").all():
             drawing_changes(tab, explorer, lambda handle=handle: handle.press("PageUp"))
-        assert explorer.evaluate(CLIPPED) == []
-    tab.page.set_viewport_size({"width": 640, "height": 720})
-    for explorer in tab.explorers.all():
-        tab.page.wait_for_function(f"box => !({CLIPPED})(box).length", arg=explorer.element_handle())
+    for width in (640, 1280):
+        tab.page.set_viewport_size({"width": width, "height": 720})
+        for explorer in tab.explorers.all():
+            tab.page.wait_for_function(FITS, arg=explorer.element_handle())
 
 
 def test_dragging_typing_zooming_and_downloading(tab, lab):

@@ -59,12 +59,20 @@ def layout(charts: Sequence[Chart]) -> Spec:
     look = {"gridcolor": GRID, "zerolinecolor": GREY, "automargin": True, "exponentformat": "power"}
     spec: Spec = {
         "height": 340 if len(charts) < 2 else 270 + 55 * len(charts),
-        "margin": {"l": 64, "r": 16, "t": 30, "b": 44},
+        "margin": {"l": 64, "r": 16, "t": 8, "b": 44},
         "font": {"size": 13, "family": "system-ui, sans-serif"},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "showlegend": True,
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "tracegroupgap": 0},
+        # Tied to the plot area, a legend that wraps anew after a resize would land on the curves.
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "yref": "container",
+            "y": 1,
+            "yanchor": "top",
+            "tracegroupgap": 0,
+        },
         "hoverlabel": {"namelength": -1},
         "modebar": {"orientation": "v", "bgcolor": "rgba(0,0,0,0)", "color": GRID, "activecolor": GREY},
     }
