@@ -90,7 +90,7 @@ def check_relaxation(explorer):
 def check_deviations(explorer):
     data, model = explorer.values["file"].data, explorer.values["model"]
     w = snb.speed_of_sound("ethane", data["T_K"], data["p_Pa"], model, phase="gas")
-    np.testing.assert_allclose(plotted(explorer)["data"].y, data["w_m_s"])
+    np.testing.assert_allclose(plotted(explorer)["example (computed)"].y, data["w_m_s"])
     np.testing.assert_allclose(plotted(explorer, "y2")[model].y, 100 * (w / data["w_m_s"] - 1), atol=1e-9)
 
 

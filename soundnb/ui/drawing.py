@@ -56,7 +56,8 @@ def traces(charts: Sequence[Chart]) -> list[Spec]:
 
 def layout(charts: Sequence[Chart]) -> Spec:
     """All of the layout but the axes' ranges and the vertical lines."""
-    look = {"gridcolor": GRID, "zerolinecolor": GREY, "automargin": True, "exponentformat": "power"}
+    look = {"gridcolor": GRID, "zerolinecolor": GREY, "automargin": True}
+    look |= {"exponentformat": "power", "ticklabelstandoff": 4}
     spec: Spec = {
         "height": 340 if len(charts) < 2 else 270 + 55 * len(charts),
         "margin": {"l": 64, "r": 16, "t": 8, "b": 44},
