@@ -146,6 +146,8 @@ def test_fits_that_cannot_work():
         snb.fit("ethane", data, "reference")
     with pytest.raises(ValueError, match="parameters: a, b"):
         snb.fit("ethane", data, "vdw", free=["c"])
+    with pytest.warns(snb.SoundWarning, match="b came out negative"):
+        snb.fit("methane", snb.example_data("ethane"), "pr")
     with pytest.warns(snb.SoundWarning, match="cannot fix"):
         snb.fit("ethane", data, free=["c1", "c2", "c3", "gamma_c"])
 

@@ -155,6 +155,9 @@ def _warn_of_doubts(problem: _Problem, solution: Any, errors: Array, unusable: i
             f"The data cannot fix {', '.join(loose)}: the standard error exceeds the value. "
             "Free fewer parameters with free=[...], or bring a wider range of states."
         )
+    positive = {symbol.name for symbol in problem.equation.pressure.free_symbols if symbol.is_positive}
+    if flipped := [name for name, value in problem.named(solution.x).items() if name in positive and value < 0]:
+        doubts.append(f"{', '.join(flipped)} came out negative, which is unphysical: is the gas right?")
     if not solution.success:
         doubts.append(f"The fit had not settled after {MOST_STEPS} steps.")
     if unusable:
