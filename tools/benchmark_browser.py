@@ -79,62 +79,75 @@ FAST_DRAG = """async box => {
 }"""
 
 
-def redraw_time(box: Locator) -> float:
-    box.scroll_into_view_if_needed()
+def redraw_times(*boxes: Locator) -> list[float]:
+    """Each chart's median in ms. They take turns, so that a busy moment hits all alike."""
     times = []
-    for move in range(24):
-        times.append(box.evaluate(ONE_MOVE, "ArrowLeft" if move % 2 else "ArrowRight"))
-        time.sleep(0.15)
-    return median(times[3:])
+    for move in range(34):
+        times.append([])
+        for box in boxes:
+            box.scroll_into_view_if_needed()
+            time.sleep(0.15)
+            times[-1].append(box.evaluate(ONE_MOVE, "ArrowLeft" if move % 2 else "ArrowRight"))
+    return [median(column) for column in zip(*times[3:], strict=True)]
 
 
 def run_all(browser: Browser, address: str, name: str, charts: int) -> tuple[Tab, float]:
-    """The median of three runs in seconds, each in a new tab with a new kernel; and the last tab."""
-    times: list[float] = []
-    while True:
-        tab = Tab(browser)
-        tab.open_notebook(address, name)
-        time.sleep(1)
-        start = time.perf_counter()
-        tab.run_all(charts)
-        times.append(time.perf_counter() - start)
-        if len(times) == 3:
-            return tab, median(times)
+    """A new tab with a new kernel, and the seconds from Run All to its last chart."""
+    tab = Tab(browser)
+    tab.open_notebook(address, name)
+    time.sleep(1)
+    start = time.perf_counter()
+    tab.run_all(charts)
+    return tab, time.perf_counter() - start
+
+
+def starts(browser: Browser, address: str, notebooks: list[Path]) -> None:
+    charts = {"bare.ipynb": 1} | {path.name: explorers_in(path) for path in notebooks}
+    times: dict[str, list[float]] = {name: [] for name in charts}
+    for name in [*charts] * 3:
+        tab, seconds = run_all(browser, address, name, charts[name])
+        times[name].append(seconds)
         tab.close()
+    print("| Notebook | Charts | Run All | Against bare |\n|---|---|---|---|")
+    for name, seconds in times.items():
+        ratio = median(seconds) / median(times["bare.ipynb"])
+        print(f"| {Path(name).stem.split('_')[0]} | {charts[name]} | {median(seconds):.1f} s | {ratio:.2f}× |")
 
 
-def main(browser: Browser, address: str, folder: Path) -> None:
+def redraws(browser: Browser, address: str, notebooks: list[Path]) -> None:
+    print(
+        "\n| Explorer | Redraw | Bare | Against bare | `interact` | After a fast drag |",
+        "|---" * 6 + "|",
+        sep="\n",
+    )
+    bare = run_all(browser, address, "bare.ipynb", 1)[0].explorers.first
+    for path in notebooks:
+        tab, _ = run_all(browser, address, path.name, explorers_in(path))
+        boxes = tab.explorers.filter(has=tab.page.locator(".noUi-handle")).all()
+        times = [(*redraw_times(box, bare), box.evaluate(FAST_DRAG)) for box in boxes]
+        tab.run_cell(INTERACT)
+        tab.wait_for_charts(explorers_in(path) + len(boxes))
+        for n, (ours, theirs, settle) in enumerate(times):
+            (rival,) = redraw_times(tab.page.locator(".rival").nth(n))
+            cells = f"{ours:.0f} ms | {theirs:.0f} ms | {ours / theirs:.2f}× | {rival:.0f} ms | {settle:.0f} ms"
+            print(f"| {path.name[:2]}, no. {n + 1} | {cells} |", flush=True)
+        tab.close()
+    print(f"| bare | | | | | {bare.evaluate(FAST_DRAG):.0f} ms |")
+
+
+def prepare(folder: Path) -> list[Path]:
+    """Write the bare notebook, and give those that are to be timed."""
     notebooks = [
         path for path in sorted(folder.glob("0*")) if path.name[:2] in sys.argv[1:] or not sys.argv[1:]
     ]
     kernel = nbformat.read(notebooks[0], as_version=4).metadata
-    nbformat.write(
-        nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(BARE)], metadata=kernel),
-        folder / "bare.ipynb",
-    )
-    tab, bare_start = run_all(browser, address, "bare.ipynb", 1)
-    bare = redraw_time(tab.explorers.first)
-    starts = [f"| bare | 1 | {bare_start:.1f} s | |"]
-    print("| Explorer | Redraw | Against bare | `interact` | After a fast drag |\n|---|---|---|---|---|")
-    print(f"| bare | {bare:.0f} ms | | | {tab.explorers.first.evaluate(FAST_DRAG):.0f} ms |")
-    tab.close()
-
-    for path in notebooks:
-        tab, start = run_all(browser, address, path.name, explorers_in(path))
-        starts.append(f"| {path.name[:2]} | {explorers_in(path)} | {start:.1f} s | {start / bare_start:.2f}× |")
-        boxes = tab.explorers.filter(has=tab.page.locator(".noUi-handle")).all()
-        times = [(redraw_time(box), box.evaluate(FAST_DRAG)) for box in boxes]
-        if boxes:
-            tab.run_cell(INTERACT)
-            tab.wait_for_charts(explorers_in(path) + len(boxes))
-        for n, (redraw, settle) in enumerate(times):
-            rival = redraw_time(tab.page.locator(".rival").nth(n))
-            cells = f"{redraw:.0f} ms | {redraw / bare:.2f}× | {rival:.0f} ms | {settle:.0f} ms"
-            print(f"| {path.name[:2]}, no. {n + 1} | {cells} |", flush=True)
-        tab.close()
-    print("\n| Notebook | Charts | Run All | Against bare |\n|---|---|---|---|", *starts, sep="\n")
+    bare = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(BARE)], metadata=kernel)
+    nbformat.write(bare, folder / "bare.ipynb")
+    return notebooks
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, serve("--dir", folder) as address, chromium() as browser:
-        main(browser, address, Path(folder))
+        notebooks = prepare(Path(folder))
+        starts(browser, address, notebooks)
+        redraws(browser, address, notebooks)
