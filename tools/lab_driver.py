@@ -114,7 +114,9 @@ class Tab:
         )
 
     def close(self) -> None:
-        self.page.evaluate("async () => { await window.jupyterapp?.serviceManager.sessions.shutdownAll(); }")
+        self.page.evaluate(
+            "async () => { await window.jupyterapp?.shell.currentWidget.sessionContext.shutdown(); }"
+        )
         self.page.close()
 
 
