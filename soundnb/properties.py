@@ -76,15 +76,31 @@ def state(
     def finish(model: Model, states: States, response: Response) -> Any:
         rho, Z, stiffness, thermal, cv = response
         cp = cv + thermal**2 / stiffness
-        critical = model._critical_point(states.gas, states.omega)
-        phase_index = np.where(critical.T > states.T, rho > critical.rho, 2 * (states.p >= critical.p))
-        B_over_A = model._nonlinearity(states, response)
+        B_over_A, phase_index = model._nonlinearity(states, response), _phase_index(model, states, response)
         return [speed(states, response), rho, Z, R * cp, R * cv, cp / cv, B_over_A, phase_index], {}
 
     *numbers, phase_index = evaluate(finish, 8, gas, model, phase, gamma, omega, T=T, p=p)
-    phases = PHASE_NAMES[np.nan_to_num(phase_index, nan=-1).astype(int)]
-    numbers.append(plain(np.asarray(phases)))
+    numbers.append(_phase_names(phase_index))
     return State(*numbers)
+
+
+def speed_and_phase(gas: Gas, T: Any, p: Any, model: Model) -> tuple[Any, Any]:
+    """The stable state's w and phase, without the cost of B/A."""
+
+    def finish(model: Model, states: States, response: Response) -> Any:
+        return [speed(states, response), _phase_index(model, states, response)], {}
+
+    w, phase_index = evaluate(finish, 2, gas, model, "stable", None, None, T=T, p=p)
+    return w, _phase_names(phase_index)
+
+
+def _phase_index(model: Model, states: States, response: Response) -> Array:
+    critical = model._critical_point(states.gas, states.omega)
+    return np.where(critical.T > states.T, response.rho > critical.rho, 2 * (states.p >= critical.p))
+
+
+def _phase_names(index: Any) -> Any:
+    return plain(np.asarray(PHASE_NAMES[np.nan_to_num(index, nan=-1).astype(int)]))
 
 
 def speed(states: States, response: Response) -> Any:

@@ -33,6 +33,11 @@ class Reference(Model):
 
     def _solve(self, states: States) -> tuple[Response, Gaps]:
         gas, T, p, _, _, phase = states
+        if T.size > 1 and not (np.ptp(T) or np.ptp(p)):  # one state, at many frequencies
+            response, gaps = self._solve(states._replace(T=T[:1], p=p[:1]))
+            return Response(*np.repeat(response, T.size, axis=1)), {
+                reason: gap.repeat(T.size) for reason, gap in gaps.items()
+            }
         fluid, rho = _fluid(gas), np.full(T.shape, np.nan)
         dew, bubble, rho_gas, rho_liquid = fluid.saturation(T)
         cold, too_cold = np.isfinite(dew), gas.T_min * (1 - 1e-12) > T

@@ -55,20 +55,18 @@ class Slider(Control):
         self.widget = (LogTrack if log else Track)(label)
         self._number = widgets.FloatText(step=None, tooltip=f"Type a value: {label}")
         self.view = widgets.HBox([self.widget, self._number]).add_class("soundnb-slider")
-        self.widget.observe(lambda _: self._show_number(), "value")
         self._number.observe(self._on_typing, "value")
-        self._show_number()
 
     def _rounded(self) -> float:
         return float(f"{self.widget.value:.5g}")
 
-    def _show_number(self) -> None:
+    def show_number(self) -> None:
         self._number.value = self._rounded()
 
     def _on_typing(self, change: Any) -> None:
         if change.new != self._rounded():
             self.widget.value = change.new  # which keeps it within the range
-            self._show_number()
+            self.show_number()
 
     @property
     def value(self) -> float:

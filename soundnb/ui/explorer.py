@@ -78,10 +78,10 @@ class Explorer(widgets.VBox):
         fit.on_click(lambda _: self._fit_axes())
         save.on_click(lambda _: self._download())
         menus = [c.view for c in controls.values() if c.view is not None and not isinstance(c, Slider)]
-        sliders = [c.view for c in controls.values() if isinstance(c, Slider)]
+        self._sliders = [c for c in controls.values() if isinstance(c, Slider)]
         menus.sort(key=lambda view: isinstance(view, widgets.Box))
         single = sum(not isinstance(view, widgets.Box) for view in menus)
-        rows = [[*menus[:single], fit, save, *menus[single:]], sliders]
+        rows = [[*menus[:single], fit, save, *menus[single:]], [s.view for s in self._sliders]]
         boxes = [widgets.HBox(row).add_class("soundnb-controls") for row in rows if row]
         super().__init__([*boxes, self._progress, self.figure, self._readout])
         self.add_class("soundnb")
@@ -118,6 +118,8 @@ class Explorer(widgets.VBox):
         finally:
             self._busy, self._progress.layout.display = False, "none"
             _running.reset(running)
+            for slider in self._sliders:  # last, so that these messages do not hold up the chart's
+                slider.show_number()
 
     def _compute(self) -> list[Chart]:
         self.values = {}

@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 import traitlets
 from plotly.basedatatypes import Undefined
 
@@ -47,10 +48,20 @@ def _plotly_javascript() -> widgets.Label:
     return widgets.Label(str(FigureWidget._esm))
 
 
+def _news(key: str, trace: drawing.Spec, shown: drawing.Spec) -> Any:
+    """A trace's data, if they have changed. Plotly's own test takes any array with a NaN for new."""
+    if key not in trace or (key in shown and np.array_equal(trace[key], shown[key], equal_nan=True)):
+        return Undefined
+    return trace[key]
+
+
 class LiveFigure(FigureWidget):
     _esm = Path(__file__).with_name("figure.js").read_text(encoding="utf-8")
     _css = Path(__file__).with_name("explorer.css").read_text(encoding="utf-8")
     _javascript_id = traitlets.Unicode().tag(sync=True)
+    # Not synced: they would be two more messages before each redraw, for reports that figure.js drops.
+    _last_trace_edit_id = traitlets.Integer(0)
+    _last_layout_edit_id = traitlets.Integer(0)
 
     def __init__(self, on_double_click: Callable[[], None]) -> None:
         javascript_id = _plotly_javascript().model_id  # must reach the browser first
@@ -86,9 +97,8 @@ class LiveFigure(FigureWidget):
         if looks != self._looks:
             self._looks, self.data = looks, ()
             self.add_traces(looks)
-        self.plotly_update(
-            {key: [trace.get(key, Undefined) for trace in traces] for key in drawing.DATA_KEYS}, changes
-        )
+        pairs = list(zip(traces, self._data, strict=True))
+        self.plotly_update({key: [_news(key, *pair) for pair in pairs] for key in drawing.DATA_KEYS}, changes)
         if not self._on_screen:  # the browser cannot apply updates yet, so give it the whole figure
             self._widget_data, self._widget_layout = self._data, self._layout
             self.send_state(["_widget_data", "_widget_layout"])

@@ -13,11 +13,11 @@ from ..arguments import Array
 from ..gases import Gas
 from ..models import REFERENCE, best_model, model
 from ..notices import collected
-from ..properties import saturation_pressure, speed_of_sound, state
+from ..properties import saturation_pressure, speed_and_phase, speed_of_sound
 from .chart import Chart, Curve
 from .controls import Own, pascals
 
-POINTS = 120
+POINTS = 100
 SPEED, DEVIATION = "Speed of sound (m/s)", "Deviation (%)"
 ModelList = Sequence[Any] | Mapping[str, Any]
 
@@ -93,13 +93,16 @@ def _boiling_point(gas: Gas, p: float) -> float:
 
 
 def _speeds(gas: Gas, T: Any, p: Any, models: ModelList, gamma: Any, omega: Any) -> dict[str, Array]:
-    real = state(gas, T, p, best_model(gas))
-    speeds = {"reference (computed)": real.w} if best_model(gas) is REFERENCE else {}
+    w, phases = speed_and_phase(gas, T, p, best_model(gas))
+    speeds = {"reference (computed)": w} if best_model(gas) is REFERENCE else {}
     named = models if isinstance(models, Mapping) else {model(entry).name: entry for entry in models}
     gamma = None if isinstance(gamma, Own) else gamma
     for name, entry in named.items():
         if model(entry) is not REFERENCE:
-            speeds[name] = speed_of_sound(gas, T, p, entry, gamma=gamma, omega=omega, phase=real.phase)
+            # Above its critical temperature a model has one branch, and one pass over it is quicker than two.
+            hot = model(entry)._critical_point(gas, gas.omega if omega is None else omega).T <= T
+            phase = np.where(hot & (phases == "gas"), "stable", phases)
+            speeds[name] = speed_of_sound(gas, T, p, entry, gamma=gamma, omega=omega, phase=phase)
     return speeds
 
 
