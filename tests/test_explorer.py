@@ -181,10 +181,12 @@ def test_a_form_survives_a_missing_file(form):
     assert "nowhere.csv" in form._report.value and len(form.chart.curves) == 100
 
 
-def test_the_download_is_the_curves(explorer, monkeypatch):
+def test_the_downloads_are_the_curves_and_the_table(explorer, monkeypatch):
     sent = []
     monkeypatch.setattr(type(explorer.figure), "download", lambda self, *file: sent.append(file))
     press(explorer, "Download CSV")
-    ((name, text),) = sent
+    press(ui.show(ui.Chart("x", "y", [], table=pd.DataFrame({"a": [0.5]}))), "Download table")
+    (name, text), table = sent
+    assert (table[0], table[1].split()) == ("chart_table.csv", ["a", "0.5"])
     assert name == "cubics.csv"
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(text)), explorer.curves)

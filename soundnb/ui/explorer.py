@@ -74,14 +74,19 @@ class Explorer(widgets.VBox):
         self._progress = widgets.FloatProgress(max=1, description="Working", layout={"display": "none"})
 
         fit = widgets.Button(description="Fit axes", tooltip="Show the whole of every curve")
-        save = widgets.Button(description="Download CSV", tooltip="Save the table, or else the curves")
+        save = widgets.Button(description="Download CSV", tooltip="Save the curves' numbers")
+        self._save_table = widgets.Button(description="Download table", tooltip="Save the table as CSV")
         fit.on_click(lambda _: self._fit_axes())
-        save.on_click(lambda _: self._download())
+        save.on_click(lambda _: self._download(self._name, self.curves))
+        self._save_table.on_click(lambda _: self._download(f"{self._name}_table", self._table))
         menus = [c.view for c in controls.values() if c.view is not None and not isinstance(c, Slider)]
         self._sliders = [c for c in controls.values() if isinstance(c, Slider)]
         menus.sort(key=lambda view: isinstance(view, widgets.Box))
         single = sum(not isinstance(view, widgets.Box) for view in menus)
-        rows = [[*menus[:single], fit, save, *menus[single:]], [s.view for s in self._sliders]]
+        rows = [
+            [*menus[:single], fit, save, self._save_table, *menus[single:]],
+            [s.view for s in self._sliders],
+        ]
         boxes = [widgets.HBox(row).add_class("soundnb-controls") for row in rows if row]
         super().__init__([*boxes, self._progress, self.figure, self._readout])
         self.add_class("soundnb")
@@ -136,6 +141,7 @@ class Explorer(widgets.VBox):
 
     def _draw(self, ranges: drawing.Spec | None) -> None:
         self.figure.draw(self._charts, ranges)
+        self._save_table.layout.display = "none" if self._table is None else None
         hidden = drawing.out_of_view(self._charts, self.figure._ranges)
         self._readout.value = (
             tables.readout_html(self._charts)
@@ -153,9 +159,12 @@ class Explorer(widgets.VBox):
     def _fit_axes(self) -> None:
         self._draw(drawing.ranges(self._charts, as_stated=False))
 
-    def _download(self) -> None:
-        frame = next((chart.table for chart in self._charts if chart.table is not None), None)
-        self.figure.download(f"{self._name}.csv", (self.curves if frame is None else frame).to_csv(index=False))
+    def _download(self, name: str, frame: Any) -> None:
+        self.figure.download(f"{name}.csv", frame.to_csv(index=False))
+
+    @property
+    def _table(self) -> Any:
+        return next((chart.table for chart in self._charts if chart.table is not None), None)
 
     @property
     def _name(self) -> str:

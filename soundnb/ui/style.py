@@ -39,8 +39,9 @@ MODEL_STYLES = {
 def styles_of(names: Iterable[str]) -> dict[str, Style]:
     """A style for each curve's name. A model's further curves keep its colour and change their dashes."""
     first_words = {name: re.split(r"[ ,:]", name)[0] for name in names}
-    taken = {MODEL_STYLES[word].colour for word in first_words.values() if word in MODEL_STYLES}
-    spare = [colour for colour in COLOURS if colour not in taken] or list(COLOURS)
+    # Other curves keep clear of the models' looks. The reference stands out by its width.
+    taken = {part for word in set(first_words.values()) - {"reference"} for part in MODEL_STYLES.get(word, ())}
+    spare = [sorted(parts, key=taken.__contains__) for parts in (COLOURS, DASHES, SYMBOLS)]
     styles, seen = {}, Counter[str]()
     for name, word in first_words.items():
         family = word if word in MODEL_STYLES else ""
@@ -51,5 +52,5 @@ def styles_of(names: Iterable[str]) -> dict[str, Style]:
             dash = DASHES[(DASHES.index(dash) + 2 * n + n // 3) % 6]
             styles[name] = Style(colour, dash, symbol if n == 0 else SYMBOLS[n % 6])
         else:
-            styles[name] = Style(spare[n % len(spare)], DASHES[(n + n // 6) % 6], SYMBOLS[(n + n // 6) % 6])
+            styles[name] = Style(spare[0][n % 6], spare[1][(n + n // 6) % 6], spare[2][(n + n // 6) % 6])
     return styles
