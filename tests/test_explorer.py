@@ -183,7 +183,7 @@ def test_a_form_survives_a_missing_file(form):
 
 def test_the_downloads_are_the_curves_and_the_table(explorer, monkeypatch):
     sent = []
-    monkeypatch.setattr(type(explorer.figure), "download", lambda self, *file: sent.append(file))
+    monkeypatch.setattr("soundnb.ui.figure.LiveFigure.download", lambda self, *file: sent.append(file))
     press(explorer, "Download CSV")
     press(ui.show(ui.Chart("x", "y", [], table=pd.DataFrame({"a": [0.5]}))), "Download table")
     (name, text), table = sent
