@@ -12,6 +12,8 @@ from scipy.optimize import brentq
 
 import soundnb as snb
 
+EQUATIONS = ["vdw", "berthelot", "dieterici", "rk", "srk", "pr", "sbwr"]
+
 
 @cache
 def _lambdified(name):

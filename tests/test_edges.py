@@ -4,12 +4,11 @@ import warnings
 
 import numpy as np
 import pytest
-from brute_force import Isotherm
+from brute_force import EQUATIONS, Isotherm
 from CoolProp.CoolProp import PropsSI
 
 import soundnb as snb
 
-EQUATIONS = ["vdw", "berthelot", "dieterici", "rk", "srk", "pr", "sbwr"]
 VIRIALS = ["virial-density", "virial-pressure", "virial-linear"]
 quiet = pytest.mark.filterwarnings("ignore::soundnb.SoundWarning")
 

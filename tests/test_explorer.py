@@ -127,6 +127,8 @@ def test_wrong_use_is_explained():
         ui.explore(cubics, q=(0, 1))
     with pytest.raises(ValueError, match=r"Give n=\(low, high\)"):
         ui.explore(lambda n: None)
+    with pytest.raises(ValueError, match="omega must be a real number"):
+        ui.isotherm("CO2", 340, 5e6, ["pr"], omega="x")
 
 
 def test_the_browsers_rounding_does_not_replace_a_typed_value(explorer):

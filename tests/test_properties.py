@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from brute_force import Isotherm
+from brute_force import EQUATIONS, Isotherm
 from CoolProp import CoolProp
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -11,7 +11,6 @@ import soundnb as snb
 
 pytestmark = pytest.mark.filterwarnings("ignore::soundnb.SoundWarning")
 
-EQUATIONS = ["vdw", "berthelot", "dieterici", "rk", "srk", "pr", "sbwr"]
 GASES = st.sampled_from(["argon", "ethane", "CO2", "water", "helium", "n-Decane"]).map(snb.gas)
 REDUCED_T = st.floats(0.3, 0.999) | st.floats(1.001, 10)
 REDUCED_P = st.floats(-6, 1.3).map(lambda exponent: 10**exponent)

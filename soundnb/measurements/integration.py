@@ -49,7 +49,7 @@ def properties_from_sound(
     isotherms = [rows[points.p[rows] <= top * 1.02] for rows, top in zip(isotherms, tops, strict=True)]
     F, noises = _speed_surfaces(gas, points.take(np.concatenate(isotherms)), T, tops)
 
-    def integrate(nodes: int) -> Array:
+    def integrate(nodes: int, F: Callable) -> Array:
         grid = _Grid(nodes)
         Z, Y = _starting_values(gas, start, T[0], grid.x * tops[0])
         results = np.full((4, len(F(T[0], grid.x)), points.T.size), np.nan)
@@ -60,7 +60,8 @@ def properties_from_sound(
         return results
 
     with np.errstate(all="ignore"):
-        results, coarser = integrate(NODES), integrate(NODES - 2)
+        results = integrate(NODES, F)
+        coarser = integrate(NODES - 2, lambda at_T, p: F(at_T, p)[:1])  # needs no nudged rows
     values = results[:, 0]
     shifts = np.split((results[:, 1:] - results[:, :1]) / NUDGE, [noises], axis=1)
     errors, doubts = (np.linalg.norm(shift, axis=1) for shift in shifts)

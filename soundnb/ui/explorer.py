@@ -81,12 +81,9 @@ class Explorer(widgets.VBox):
         self._save_table.on_click(lambda _: self._download(f"{self._name}_table", self._table))
         menus = [c.view for c in controls.values() if c.view is not None and not isinstance(c, Slider)]
         self._sliders = [c for c in controls.values() if isinstance(c, Slider)]
-        menus.sort(key=lambda view: isinstance(view, widgets.Box))
-        single = sum(not isinstance(view, widgets.Box) for view in menus)
-        rows = [
-            [*menus[:single], fit, save, self._save_table, *menus[single:]],
-            [s.view for s in self._sliders],
-        ]
+        narrow = [view for view in menus if not isinstance(view, widgets.Box)]
+        wide = [view for view in menus if isinstance(view, widgets.Box)]
+        rows = [[*narrow, fit, save, self._save_table, *wide], [s.view for s in self._sliders]]
         boxes = [widgets.HBox(row).add_class("soundnb-controls") for row in rows if row]
         super().__init__([*boxes, self._progress, self.figure, self._readout])
         self.add_class("soundnb")

@@ -12,7 +12,7 @@ from ..arguments import Array
 from ..gases import Gas
 from ..models.base import Model
 from ..notices import collected, warn
-from ..properties import saturation_pressure, speed_of_sound, state
+from ..properties import saturation_pressure, speed_and_phase, speed_of_sound
 from .chart import Chart, Curve, ErrorField
 
 CELLS = 56
@@ -28,11 +28,11 @@ def error_map(gas: str | Gas, T: float, p: float, model: str | Model) -> Chart:
     for note in notes:
         warn(note)
     with collected():
-        real = state(gas, T, p)
-        w = speed_of_sound(gas, T, p, model, phase=real.phase or "stable")
-    answer = "no answer" if np.isnan(w) else f"{w:.2f} m/s, {100 * (w / real.w - 1):+.3f} %"
-    text = f"{real.phase} at {T:g} K and {p / 1e6:g} MPa. Reference: {real.w:.2f} m/s; {model.name}: {answer}."
-    text = text[0].upper() + text[1:] if real.phase else "The reference has no answer at the chosen state."
+        real_w, phase = speed_and_phase(gas, T, p, models.REFERENCE)
+        w = speed_of_sound(gas, T, p, model, phase=phase or "stable")
+    answer = "no answer" if np.isnan(w) else f"{w:.2f} m/s, {100 * (w / real_w - 1):+.3f} %"
+    text = f"{phase} at {T:g} K and {p / 1e6:g} MPa. Reference: {real_w:.2f} m/s; {model.name}: {answer}."
+    text = text[0].upper() + text[1:] if phase else "The reference has no answer at the chosen state."
     return replace(chart, curves=[*chart.curves, Curve("your T and p", [T], [p / 1e6], points=True)], text=text)
 
 
@@ -42,13 +42,13 @@ def _map(gas: Gas, model: Model) -> tuple[Chart, list[str]]:
     centres = (np.arange(CELLS) + 0.5) / CELLS
     T, p = np.meshgrid(T_range[0] + centres * np.ptp(T_range), centres * 2 * gas.pc)
     with collected() as notes:
-        real = state(gas, T, p)
-        percent = 100 * (speed_of_sound(gas, T, p, model, phase=real.phase) / real.w - 1)
+        real_w, phase = speed_and_phase(gas, T, p, models.REFERENCE)
+        percent = 100 * (speed_of_sound(gas, T, p, model, phase=phase) / real_w - 1)
     with collected():
-        own_phase = state(gas, T, p, model).phase
+        _, own_phase = speed_and_phase(gas, T, p, model)
         T_boiling = np.linspace(T_range[0], gas.Tc * (1 - 1e-6), 40)
         p_boiling = saturation_pressure(gas, T_boiling)
-    wrong = (own_phase != "") & (real.phase != "") & ((own_phase == "liquid") != (real.phase == "liquid"))
+    wrong = (own_phase != "") & (phase != "") & ((own_phase == "liquid") != (phase == "liquid"))
     x, y = T[0], p[:, 0] / 1e6
     curves = [
         *(Curve(f"{level:g} %", *_contour(x, y, percent, level)) for level in (0.1, 1)),

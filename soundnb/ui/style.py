@@ -41,7 +41,7 @@ def styles_of(names: Iterable[str]) -> dict[str, Style]:
     first_words = {name: re.split(r"[ ,:]", name)[0] for name in names}
     # Other curves keep clear of the models' looks. The reference stands out by its width.
     taken = {part for word in set(first_words.values()) - {"reference"} for part in MODEL_STYLES.get(word, ())}
-    spare = [sorted(parts, key=taken.__contains__) for parts in (COLOURS, DASHES, SYMBOLS)]
+    colours, dashes, symbols = (sorted(parts, key=taken.__contains__) for parts in (COLOURS, DASHES, SYMBOLS))
     styles, seen = {}, Counter[str]()
     for name, word in first_words.items():
         family = word if word in MODEL_STYLES else ""
@@ -52,5 +52,5 @@ def styles_of(names: Iterable[str]) -> dict[str, Style]:
             dash = DASHES[(DASHES.index(dash) + 2 * n + n // 3) % 6]
             styles[name] = Style(colour, dash, symbol if n == 0 else SYMBOLS[n % 6])
         else:
-            styles[name] = Style(spare[0][n % 6], spare[1][(n + n // 6) % 6], spare[2][(n + n // 6) % 6])
+            styles[name] = Style(colours[n % 6], dashes[(n + n // 6) % 6], symbols[(n + n // 6) % 6])
     return styles

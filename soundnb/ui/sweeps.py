@@ -99,10 +99,7 @@ def _speeds(gas: Gas, T: Any, p: Any, models: ModelList, gamma: Any, omega: Any)
     gamma = None if isinstance(gamma, Own) else gamma
     for name, entry in named.items():
         if model(entry) is not REFERENCE:
-            # Above its critical temperature a model has one branch, and one pass over it is quicker than two.
-            hot = model(entry)._critical_point(gas, gas.omega if omega is None else omega).T <= T
-            phase = np.where(hot & (phases == "gas"), "stable", phases)
-            speeds[name] = speed_of_sound(gas, T, p, entry, gamma=gamma, omega=omega, phase=phase)
+            speeds[name] = speed_of_sound(gas, T, p, entry, gamma=gamma, omega=omega, phase=phases)
     return speeds
 
 
