@@ -19,7 +19,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import Browser, BrowserContext, Locator, Page, sync_playwright
+from playwright.sync_api import Browser, BrowserContext, Error, Locator, Page, sync_playwright
 
 PATIENCE, POLLING = 60_000, 25  # ms. Polling at every frame would keep the browser painting.
 NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
@@ -94,9 +94,9 @@ class Tab:
         self.page.on("pageerror", self._note)
         self.explorers = self.page.locator(".soundnb:has(.js-plotly-plot)")
 
-    def _note(self, error: Exception) -> None:
+    def _note(self, error: Error) -> None:
         if not any(text in str(error) for text in HARMLESS):
-            self.errors.append(str(error))
+            self.errors.append(error.stack or str(error))
 
     def open_notebook(self, address: str, name: str) -> None:
         base, token = re.findall(r"(http://[^/]+).*(token=\w+)", address)[0]
