@@ -43,6 +43,20 @@ MISFITS = """box => {
         ...outside.map(e => `This sticks out of the cell: ${e.textContent}`),
     ].filter(Boolean);
 }"""
+# The parts of a chart as they are, and as they are after plotly has drawn all of it again
+AND_REDRAWN = """async plot => {
+    const plotly = await soundnbPlotlyJs;
+    const describe = e => [
+        e.textContent,
+        ...["d", "x", "y", "transform", "href"].map(name => e.getAttribute(name)),
+        ...["stroke", "strokeWidth", "strokeDasharray", "fill", "display"].map(key => getComputedStyle(e)[key]),
+    ];
+    const layers = ":is(.cartesianlayer, .shapelayer, .legend)";
+    const parts = () => [...plot.querySelectorAll(`${layers} :is(path, text, image)`)].map(describe);
+    const shown = parts();
+    await plotly.redraw(plot);
+    return [shown, parts()];
+}"""
 # Counts the kernel's large messages, holds back those that match `hold`, and starts scripts with `preamble`.
 MEDDLER = """
 window.meddler = {large: 0, hold: null, held: [], preamble: ""};
@@ -174,6 +188,11 @@ def drawing_changes(explorer, action):
     wait_until(explorer, f"({shapes})(box) !== {json.dumps(before)}")
 
 
+def equals_a_full_redraw(explorer):
+    shown, redrawn = explorer.locator(".js-plotly-plot").evaluate(AND_REDRAWN)
+    assert shown == redrawn != []
+
+
 def test_the_command_opens_the_first_notebook_behind_a_token(lab):
     assert lab.title.startswith("00")
     with pytest.raises(urllib.error.HTTPError, match="403"):
@@ -236,12 +255,20 @@ def windowing(request, tab):
         factory.notebookConfig = {...before, ...changes};
         return before;
     }"""
+    # In "full" mode JupyterLab measures each new cell a frame later, and fails if the cell is gone by then.
+    all_measured = """async () => {
+        const {widgets} = jupyterapp.shell.currentWidget.content;
+        await Promise.all(widgets.map(cell => cell.ready));
+        await new Promise(resolve => requestAnimationFrame(() => requestAnimationFrame(resolve)));
+    }"""
     if request.param == "default":
         yield
         return
     before = tab.page.evaluate(configure, {"windowingMode": request.param})
     tab.switch_to(NOTEBOOKS["01"].name)
+    tab.page.evaluate(all_measured)
     yield
+    tab.page.evaluate(all_measured)
     tab.page.evaluate(configure, before)
     tab.switch_to(NOTEBOOKS["02"].name)
 
@@ -255,6 +282,47 @@ def test_a_chart_is_up_to_date_when_it_scrolls_into_sight(tab, windowing):
         box = tab.page.locator(".jp-Cell", has_text=f"{name} = explore()").locator(".soundnb")
         shows_slope(box, slope)
         fits(box)
+
+
+def test_a_slider_moves_curves_and_lines_without_a_full_redraw(tab):
+    cell = """
+import numpy as np
+def changing(n):
+    x = np.arange(9.0)
+    y = np.where(x % (n + 1) == n, np.nan, x + n)  # with other gaps for each n, and no point for n = 0
+    curves = [ui.Curve("slope", [0, 1], [0, n]), ui.Curve("line", x, y), ui.Curve("fewer", x[int(n):], 3)]
+    points = ui.Curve("points", x, 2 * y, points=True, labels=list("abcdefghi"))
+    axes = {"x_range": (0, 8), "y_range": (0, 20)}
+    return ui.Chart("x", "y", curves, marks={"mark": n}, **axes), ui.Chart("x", "z", [points], **axes)
+ui.explore(changing, n=(0, 9, 1))"""
+    explorer = run(tab, LINE, cell)
+    in_plot(explorer, "{ plot.on('plotly_beforeplot', () => { plot.wasRedrawn = true; }); }")
+    for n in [3, 0, 2, 7, 1, 9, 4]:
+        in_plot(explorer, "plot.wasRedrawn = false")
+        type_into(explorer, "n", n)
+        shows_slope(explorer, n)
+        assert in_plot(explorer, "plot.layout.shapes[0].x0") == n
+        assert in_plot(explorer, "plot.wasRedrawn") == (n in (9, 4))  # a curve loses its points, and gains some
+        equals_a_full_redraw(explorer)
+
+
+def test_a_zoom_that_is_undone_while_the_kernel_is_busy_does_not_stay(tab):
+    explorer = run(tab, LINE, "explore()")
+    tab.page.evaluate('meddler.hold = /"figure":/')
+    type_into(explorer, "Slope", 2)
+    explorer.get_by_text("Fit axes").click()
+    tab.page.wait_for_function("meddler.held.length === 2", polling=POLLING)
+    tab.page.evaluate("meddler.held.splice(0).forEach(receive => receive())")
+    comes_true(explorer, "plot.layout.yaxis.range[1] < 20")
+    fitted = in_plot(explorer, "plot.layout.xaxis.range")
+
+    drawing_changes(explorer, lambda: drag(tab, explorer.locator(".nsewdrag"), -150, 60))
+    explorer.get_by_text("Fit axes").click()
+    tab.page.wait_for_function("meddler.held.length === 2", polling=POLLING)
+    tab.page.evaluate("meddler.hold = null, meddler.held.pop()()")  # a busy view sees only the last state
+    type_into(explorer, "Slope", 1)
+    shows_slope(explorer, 1)
+    assert in_plot(explorer, "plot.layout.xaxis.range") == fitted
 
 
 def test_plotly_travels_once_and_explorers_outlive_close_all(tab):
@@ -445,6 +513,7 @@ def test_a_notebook_shows_pictures_and_then_comes_alive(tab, number):
         for handle in explorer.locator(".noUi-handle").all():
             at_end = handle.evaluate("handle => handle.ariaValueNow === handle.ariaValueMax")
             drawing_changes(explorer, partial(handle.press, "PageDown" if at_end else "PageUp"))
+            equals_a_full_redraw(explorer)
     # Each notebook starts at the width at which the last one ended, wide or narrow.
     tab.page.set_viewport_size({"width": 1280 + 640 - tab.page.viewport_size["width"], "height": 720})
     for explorer in tab.explorers.all():

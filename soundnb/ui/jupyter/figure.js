@@ -60,6 +60,13 @@ function unpack(_, value) {
   return new Float64Array(bytes.buffer);
 }
 
+// Shifts the curves and the vertical lines, as one frame of an animation, and leaves the axes and the legend alone.
+function move(plotly, plot, data, shapes) {
+  // Plain arrays, because plotly would search a typed one element by element for the names of attributes.
+  const frame = { data: data.map(({ x, y }) => ({ x: [...x], y: [...y] })), layout: { shapes } };
+  return plotly.animate(plot, frame, { transition: { duration: 0 }, frame: { duration: 0, redraw: false } });
+}
+
 function save(file) {
   if (file.saved) return; // by another view of the same chart
   file.saved = true;
@@ -113,10 +120,12 @@ async function render({ model, el, host, signal }) {
       state.on("msg:custom", save);
     }
     plotly = await loadPlotly(host, state);
-    const now = { text: state.get("figure"), ...size };
-    if (signal.aborted || ["text", "width", "scale"].every((key) => now[key] === drawn?.[key])) return;
-    const { data, layout } = JSON.parse(now.text, unpack), first = !drawn;
+    const now = { text: state.get("figure"), appearance: state.get("appearance"), ...size };
+    const before = drawn, isSame = (key) => ["width", "scale", key].every((key) => now[key] === before?.[key]);
+    if (signal.aborted || isSame("text")) return;
+    const { data, layout } = JSON.parse(now.text, unpack);
     drawn = now;
+    if (now.appearance && isSame("appearance")) return move(plotly, plot, data, layout.shapes);
     const width = layout.width ?? Math.floor(now.width / now.scale);
     const height = (layout.height ?? 340) + legendOverflow(data, width);
     Object.assign(plot.style, {
@@ -125,7 +134,11 @@ async function render({ model, el, host, signal }) {
       marginBottom: `${height * (now.scale - 1)}px`,
     });
     await plotly.react(plot, data, { ...layout, width, height }, configFor(plotly));
-    if (first) report(plot, state);
+    if (!before) {
+      report(plot, state);
+      // After a user's edit the plot no longer shows the state that was drawn.
+      for (const edit of ["plotly_relayout", "plotly_restyle"]) plot.on(edit, () => (drawn = {}));
+    }
     notice.hidden = true;
   }
 

@@ -1,4 +1,4 @@
-"""A live chart. Its whole state is one plotly figure in JSON, which each view hands to `Plotly.react`."""
+"""A live chart. Its whole state is one plotly figure in JSON, which each view draws (figure.js)."""
 
 import base64
 import json
@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property
+from hashlib import sha256
 from typing import Any, Protocol
 
 import anywidget
@@ -40,6 +41,7 @@ class FigureState(widgets.Widget):
     """All that figure.js reads. `events` are those of plotly's that a user's callbacks wait for."""
 
     figure = traitlets.Unicode().tag(sync=True)
+    appearance = traitlets.Unicode().tag(sync=True)
     events = traitlets.List(traitlets.Unicode()).tag(sync=True)
     plotly = anywidget.WidgetTrait().tag(sync=True)
 
@@ -53,6 +55,12 @@ class Figure(Protocol):
     def set_visible(self, visible: list[Any]) -> None: ...
 
     def to_json(self) -> str: ...
+
+    def appearance(self) -> str:
+        """A digest of all but the coordinates. While it stays the same, a view only moves what it has drawn.
+
+        It is empty if every change needs a full redraw.
+        """
 
 
 class PlainFigure:
@@ -75,6 +83,14 @@ class PlainFigure:
 
     def to_json(self) -> str:
         return json.dumps({"data": self.data, "layout": self.layout}, default=_packed, allow_nan=False)
+
+    def appearance(self) -> str:
+        # Plotly needs a full redraw for a heat map, for error bars and for a curve without points.
+        if not self.data or any(t["type"] != "scatter" or "error_y" in t or not len(t["x"]) for t in self.data):
+            return ""
+        traces = [trace | {"x": None, "y": None} for trace in self.data]
+        shapes = [shape | {"x0": None, "x1": None} for shape in self.layout.get("shapes", [])]
+        return sha256(json.dumps([traces, self.layout | {"shapes": shapes}]).encode()).hexdigest()
 
 
 def _packed(array: Any) -> Any:
@@ -113,7 +129,8 @@ class Canvas:
         if self._state is None:  # as late as can be, so that its first message holds a finished figure
             script = _plotly_script()
             script.open()  # again, after Widget.close_all()
-            self._state = FigureState(figure=self.json, plotly=script, events=["click"] * bool(self._on_click))
+            events, appearance = ["click"] * bool(self._on_click), self.figure.appearance()
+            self._state = FigureState(figure=self.json, appearance=appearance, plotly=script, events=events)
             self._state.on_msg(lambda _, message, buffers: self._receive(message))
         return self._state
 
@@ -146,7 +163,8 @@ class Canvas:
         if (text := self.figure.to_json()) != self.json:
             self.json = text
             if self._state is not None:
-                self._state.figure = text
+                with self._state.hold_sync():
+                    self._state.figure, self._state.appearance = text, self.figure.appearance()
                 self._on_change()
 
     def download(self, name: str, text: str) -> None:

@@ -85,6 +85,9 @@ class LiveFigure(go.FigureWidget):
     def set_visible(self, visible: list[Any]) -> None:
         self.plotly_restyle({"visible": visible})
 
+    def appearance(self) -> str:
+        return ""  # a user's edit may add parts that depend on the data, such as a range slider
+
     def add_traces(self, *arguments: Any, **keywords: Any) -> "LiveFigure":
         # Plotly has no public way to fire a trace's callbacks, so they are registered here instead.
         super().add_traces(*arguments, **keywords)
