@@ -12,7 +12,7 @@ from ..engine.interface import Model
 from ..gases import Gas
 from ..models import MODELS, model
 from ..notices import collected, summary, warn
-from ..stats.suspects import listed
+from ..stats.suspects import MOST_NAMED, listed
 from .branches import points_of, speeds
 
 
@@ -44,8 +44,10 @@ def compare(gas: str | Gas, data: pd.DataFrame, models: Sequence[str | Model] | 
 
     failures = defaultdict(list)
     for name, missing in zip(chosen, np.isnan(w) & ~np.isnan(points.p) & (points.kind >= 0), strict=True):
-        if missing.any():
-            failures[listed(points.names[missing])].append(name)
+        if (failed := points.names[missing]).size > MOST_NAMED:
+            failures[f"{failed.size} rows, starting with {failed[0]}"].append(name)
+        elif failed.size:
+            failures[listed(failed)].append(name)
     notes += [f"No value from {listed(names)} for {rows}." for rows, names in failures.items()]
     if notes or reasons:
         warn(" ".join([*notes, summary(reasons)]).strip())

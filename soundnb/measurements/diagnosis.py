@@ -29,7 +29,7 @@ def of_residuals(equation: Equation, points: Points, residuals: Array, near: Lin
     if _has_pattern(points, residuals, near.slopes):
         yield (
             f"{figures}The deviations follow a pattern in T and p, so {equation.name} misses the data by more "
-            "than their noise. The standard errors leave out this systematic error, and so do not hold."
+            "than their noise. The standard errors leave out this systematic error, and so are not reliable."
         )
     elif points.has_u and is_improbable(chi2, dof):
         shares = residuals**2 / near.redundancy  # by how much χ² would fall without each row

@@ -41,6 +41,10 @@ class Control(Holder):
     def adapt(self, values: Mapping[str, Any]) -> None:
         """Suit the values of the controls that come before this one: the gas first, then T."""
 
+    def reword(self, message: str) -> str:
+        """A warning or an error of the explorer's function, for someone who has only this control."""
+        return message
+
 
 class Slider(Control):
     """A slider from `low` to `high`, each a number or a function of the chosen Gas.

@@ -195,17 +195,25 @@ class Explorer(Panel):
         self._readout.value = (
             tables.lines_html([self._canvas.caption], "caption")
             + tables.readout_html(self._charts)
-            + tables.lines_html(
-                [*self._notes, "Some values lie outside the axes: press Fit axes." * hidden], "note"
-            )
+            + tables.lines_html(map(self._reworded, self._notes), "note")
+            + tables.lines_html(["Some values lie outside the axes: press Fit axes."] * hidden, "note")
             + tables.lines_html([self._describe(self.error)] if self.error else [], "error")
         )
         self.changed()
 
     def _describe(self, error: Exception) -> str:
+        message = self._reworded(str(error))
+        # A function in a lesson's folded cell begins with an underscore, and its reader sees no lines.
+        if isinstance(error, ValueError) and getattr(self._function, "__name__", "").startswith("_"):
+            return message
         own_code = getattr(self._function, "__code__", None)
         lines = [n for frame, n in traceback.walk_tb(error.__traceback__) if frame.f_code is own_code]
-        return f"{type(error).__name__}{f' in line {lines[-1]}' if lines else ''}: {error}"
+        return f"{type(error).__name__}{f' in line {lines[-1]}' if lines else ''}: {message}"
+
+    def _reworded(self, message: str) -> str:
+        for control in self._controls.values():
+            message = control.reword(message)
+        return message
 
     def _fit_axes(self) -> None:
         self._draw(drawing.ranges(self._charts, as_stated=False))

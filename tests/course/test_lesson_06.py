@@ -99,6 +99,15 @@ def test_saturated_liquid_speeds_are_drawn_against_temperature():
     assert "densities are not compared" in lesson("06")._refit(file, ("pr", None))[0].text
 
 
+def test_saturated_rows_beside_isotherms_are_omitted_from_the_heat_capacity():
+    saturated = pd.DataFrame({"T_K": [150.0, 160], "w_m_s": 283.0, "phase": "gas"})
+    table = pd.concat([saturated, snb.example_data("methane")], ignore_index=True)
+    chart, *_ = lesson("06")._heat_capacity(SimpleNamespace(gas=snb.gas("methane"), data=table))
+    found = chart.curves[1]
+    np.testing.assert_allclose(found.y, PropsSI("Cp0molar", "T", found.x, "P", 1, "CH4"), rtol=1e-3)
+    assert chart.text.endswith("omitted: 2.")
+
+
 def test_the_laboratorys_table_goes_in_as_a_file(tmp_path):
     T, modes = np.array([283.0, 298, 313]), np.arange(1, 6)
     speeds = PropsSI("A", "T", T, "P", 101325, "Air")

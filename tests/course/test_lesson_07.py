@@ -1,6 +1,9 @@
 """Notebook 07: its plotted numbers and its wrong answers. test_notebooks.py reads CHECKS and WRONG."""
 
+from types import SimpleNamespace
+
 import numpy as np
+import pandas as pd
 import pytest
 import sympy as sp
 from CoolProp.CoolProp import PropsSI
@@ -160,3 +163,13 @@ def test_why_every_row_of_the_table_of_co2_is_within_its_bar():
     repeats = np.array([errors_over_u(seed) for seed in range(4)])
     assert abs(repeats).max() < 2 and np.sqrt(np.mean(repeats**2)) == pytest.approx(0.5, abs=0.1)
     assert np.median(repeats.std(axis=0, ddof=1)) == pytest.approx(0.5, abs=0.1)
+
+
+def test_saturated_rows_in_a_users_table_are_omitted_and_counted():
+    saturated = pd.DataFrame({"T_K": [150.0, 160], "p_Pa": np.nan, "w_m_s": 283.0, "phase": "gas"})
+    table = pd.concat([saturated, snb.example_data("methane")], ignore_index=True)
+    Z, *_ = lesson("07")._properties(SimpleNamespace(gas=snb.gas("methane"), data=table))
+    assert Z.text.endswith("omitted: 2.")
+    np.testing.assert_allclose(Z.curves[-1].y, PropsSI("Z", "T", 375, "P", 1e6 * Z.curves[-1].x, "CH4"), 1e-4)
+    with pytest.raises(ValueError, match="only saturated states"):
+        lesson("07")._properties(SimpleNamespace(gas=snb.gas("methane"), data=saturated))

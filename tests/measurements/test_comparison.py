@@ -78,3 +78,11 @@ def test_a_mixture():
     )
     assert "sbwr" not in table
     assert list(table["reference"]) == pytest.approx([0, 0], abs=1e-3)
+
+
+def test_a_few_rows_without_a_value_are_named_and_many_are_counted():
+    liquid = pd.DataFrame({"T_K": 200.0, "p_Pa": np.linspace(1e6, 5e6, 20), "w_m_s": 1250.0})
+    with pytest.warns(snb.SoundWarning, match="No value from ideal for row 0 and row 1\\."):
+        snb.compare("ethane", liquid.head(2), "ideal")
+    with pytest.warns(snb.SoundWarning, match="No value from ideal for 20 rows, starting with row 0\\."):
+        snb.compare("ethane", liquid, "ideal")

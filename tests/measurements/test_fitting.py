@@ -150,7 +150,7 @@ def test_uncertainties_that_are_too_small_give_way_to_the_scatter():
 
 @pytest.mark.parametrize("stated", [None, 1.0])
 def test_a_misfit_is_reported(stated):
-    with pytest.warns(snb.SoundWarning, match="pattern in T and p.*do not hold"):
+    with pytest.warns(snb.SoundWarning, match="pattern in T and p.*are not reliable"):
         snb.fit("argon", noisy(computed("argon", "reference"), stated=stated), "pr", free=["Tc", "pc"])
 
 

@@ -12,7 +12,7 @@ from ...notices import collected
 from .. import tables
 from ..jupyter.still import Still
 from ..jupyter.upload import MEGABYTE
-from .fields import listed, plain, text_field
+from .fields import in_terms_of_a_file, listed, plain, text_field
 from .form import Form, Missing, explained, row
 from .records import Fields
 
@@ -94,6 +94,9 @@ class DataFile(Form):
     @property
     def is_example(self) -> bool:
         return self._data is self._example
+
+    def reword(self, message: str) -> str:
+        return in_terms_of_a_file(message)
 
     def _arranged(self, sources: list[Any]) -> list[Any]:
         return [row([*sources, self.controls["gas"]]), self._choices, self._status]

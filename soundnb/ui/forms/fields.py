@@ -19,6 +19,14 @@ _PHRASES = {  # that speak to a programmer
     r"Give resonances straight to lab\.tube": "Paste only the frequencies of the resonances",
     r"\bGive the field": "Fill in the field",
 }
+_ANALYSIS_PHRASES = {  # likewise, from the functions that take a table of speeds
+    r" \(index \d+\)": "",
+    r"\bu_m_s\b": "the uncertainty of the speeds",
+    r"(this )?`start`": "the initial condition",
+    r" with free=\[\.\.\.\](, or continue with its \.model as model=)?": "",
+    r"Only compare and fit can use such rows: drop .*": "Remove such rows from the file for this chart.",
+    r"Call it for each, as with data\.groupby .*": "Give the form a file with only one of them.",
+}
 
 
 def text_field(label: str, hint: str) -> widgets.Text:
@@ -68,6 +76,15 @@ def in_terms_of(controls: Mapping[str, Any], message: str) -> str:
         _SUBJECT, lambda name: getattr(controls.get(name[0]), "description", "") or name[0], message
     )
     message = re.sub(_OTHER_KEYWORDS, lambda match: describe(match[1], match[2]), reworded(message, describe))
-    for phrase, ours in _PHRASES.items():
+    return _rephrased(message, _PHRASES)
+
+
+def in_terms_of_a_file(message: str) -> str:
+    """A message from the analysis of a table, for someone who has its file and no DataFrame."""
+    return _rephrased(message, _ANALYSIS_PHRASES)
+
+
+def _rephrased(message: str, phrases: Mapping[str, str]) -> str:
+    for phrase, ours in phrases.items():
         message = re.sub(phrase, ours, message)
     return message

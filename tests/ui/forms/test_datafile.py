@@ -143,3 +143,45 @@ def test_an_upload_with_a_piece_missing_is_not_read(form):
     send_piece(form, b"T (K),p (Pa),w (m/s)\n300,1e5,3", size=35, offset=0)
     send_piece(form, b".6\n", size=35, offset=32)
     assert "lost on the way" in shown(form) and len(form.data) == 100
+
+
+def _spiked(table):
+    return table.assign(w_m_s=table["w_m_s"] * (1 + 0.02 * (table.index == 30)))
+
+
+def _with_a_saturated_row(table):
+    return pd.concat([table, pd.DataFrame({"T_K": [150], "w_m_s": 283.0, "phase": "gas"})])
+
+
+def _fit(gas, data):
+    return snb.fit(gas, data, "pr")
+
+
+@pytest.mark.parametrize(
+    ("analyse", "change", "said"),
+    [
+        (snb.acoustic_virials, _spiked, "kept in the fit: row 32."),
+        (snb.acoustic_virials, lambda t: t.assign(u_m_s=1e-5), "Is the uncertainty of the speeds too small?"),
+        (snb.acoustic_virials, _with_a_saturated_row, "Row 102 is saturated and has no pressure. Remove such"),
+        (snb.properties_from_sound, lambda t: t.assign(w_m_s=1.1 * t["w_m_s"]), "Check the initial condition"),
+        (snb.properties_from_sound, lambda t: t.assign(**{"x(N2)": t.index % 2 / 9}), "a file with only one"),
+        (_fit, lambda t: t.head(2), "Add points, or fit fewer parameters."),
+    ],
+)
+def test_a_chart_of_a_file_gives_no_advice_that_needs_python(example, analyse, change, said):
+    def _in_a_folded_cell(file):
+        analyse(file.gas, file.data)
+        return ui.Chart("x", "y", [])
+
+    file = ui.DataFile(example, gas="methane")
+    upload(file, change(snb.example_data("methane", noise=1e-5)).to_csv(index=False))
+    fill_in(file, gas="Methane")
+    below = ui.explore(_in_a_folded_cell, file=file).children[-1].value
+    assert said in below and not re.search(r"`|\w_\w|data\.\w|free=|index|Error", below)
+
+
+def test_an_error_in_a_users_own_function_keeps_its_line(form):
+    def mine(file):
+        return ui.Chart("x", "y", [ui.Curve("data", file.data["p_Pa"], [1, 2])])
+
+    assert "ValueError in line" in ui.explore(mine, file=form).children[-1].value
