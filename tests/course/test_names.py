@@ -10,7 +10,7 @@ from lessons import EVERY_NOTEBOOK, cells_of, execute, lesson, replaced_after, s
 from soundnb import ui
 
 pytestmark = pytest.mark.filterwarnings("ignore::soundnb.SoundWarning")
-MODULES = {"np", "snb", "ui", "lab", "sp"}
+MODULES = {"np", "snb", "ui"}
 TAKEN = {"sum", "min", "max", "list", "dict", "set", "type", "input", "map", "filter", "range", "len"}
 BUILT_IN = set(dir(builtins)) - TAKEN
 COMMON = {"R", "T", "p", "w", "M", "x", "f", "gas", "gases", "reference", "error", "found", "data", "model"}
