@@ -306,6 +306,31 @@ ui.explore(changing, n=(0, 9, 1))"""
         equals_a_full_redraw(explorer)
 
 
+def test_a_chart_can_be_panned_during_a_move_and_after_one(tab):
+    explorer = run(tab, LINE, "e = explore()\ne")
+    explorer.locator("[data-title=Pan]").click()
+    area = explorer.locator(".nsewdrag").bounding_box()
+    x, y, quarter = area["x"] + area["width"] / 2, area["y"] + area["height"] / 2, area["width"] / 4
+    tab.page.mouse.move(x, y)
+    tab.page.mouse.down()
+    tab.page.mouse.move(x - quarter, y, steps=4)
+    tab.execute("e.controls['slope'].value = 4")  # as the play button does
+    shows_slope(explorer, 4)
+    tab.page.mouse.move(x - 2 * quarter, y, steps=4)
+    tab.execute("e.controls['slope'].value = 5")
+    shows_slope(explorer, 5)
+    tab.page.mouse.up()
+    for slope in (6, 7):
+        type_into(explorer, "Slope", slope)
+        shows_slope(explorer, slope)
+    assert in_plot(explorer, "plot.layout.xaxis.range") == pytest.approx([1, 3], abs=0.01)
+    drag(tab, explorer.locator(".nsewdrag"), quarter)
+    type_into(explorer, "Slope", 8)
+    shows_slope(explorer, 8)
+    assert in_plot(explorer, "plot.layout.xaxis.range") == pytest.approx([0.5, 2.5], abs=0.01)
+    equals_a_full_redraw(explorer)
+
+
 def test_a_zoom_that_is_undone_while_the_kernel_is_busy_does_not_stay(tab):
     explorer = run(tab, LINE, "explore()")
     tab.page.evaluate('meddler.hold = /"figure":/')

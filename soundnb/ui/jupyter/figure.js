@@ -112,6 +112,9 @@ async function render({ model, el, host, signal }) {
   el.append(notice, plot);
   notice.textContent = "Drawing the chart…";
   let state, plotly, drawn, queue = Promise.resolve(), size = { width: 700, scale: 1 };
+  let isHeld = false; // only a full redraw lets a drag on the chart go on
+  plot.addEventListener("pointerdown", () => (isHeld = true));
+  for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => (isHeld = false), { capture: true, signal });
 
   async function draw() {
     if (!state) {
@@ -125,7 +128,7 @@ async function render({ model, el, host, signal }) {
     if (signal.aborted || isSame("text")) return;
     const { data, layout } = JSON.parse(now.text, unpack);
     drawn = now;
-    if (now.appearance && isSame("appearance")) return move(plotly, plot, data, layout.shapes);
+    if (now.appearance && isSame("appearance") && !isHeld) return move(plotly, plot, data, layout.shapes);
     const width = layout.width ?? Math.floor(now.width / now.scale);
     const height = (layout.height ?? 340) + legendOverflow(data, width);
     Object.assign(plot.style, {
