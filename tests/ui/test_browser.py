@@ -188,6 +188,11 @@ def drawing_changes(explorer, action):
     wait_until(explorer, f"({shapes})(box) !== {json.dumps(before)}")
 
 
+def settle_margins(explorer):
+    """After a resize, plotly leaves a change of one pixel in a margin to its next full redraw."""
+    in_plot(explorer, "soundnbPlotlyJs.then(plotly => plotly.redraw(plot)).then(() => {})")
+
+
 def equals_a_full_redraw(explorer):
     shown, redrawn = explorer.locator(".js-plotly-plot").evaluate(AND_REDRAWN)
     assert shown == redrawn != []
@@ -296,6 +301,8 @@ def changing(n):
     return ui.Chart("x", "y", curves, marks={"mark": n}, **axes), ui.Chart("x", "z", [points], **axes)
 ui.explore(changing, n=(0, 9, 1))"""
     explorer = run(tab, LINE, cell)
+    fits(explorer)
+    settle_margins(explorer)
     in_plot(explorer, "{ plot.on('plotly_beforeplot', () => { plot.wasRedrawn = true; }); }")
     for n in [3, 0, 2, 7, 1, 9, 4]:
         in_plot(explorer, "plot.wasRedrawn = false")
@@ -535,6 +542,7 @@ def test_a_notebook_shows_pictures_and_then_comes_alive(tab, number):
     expect(tab.explorers).to_have_count(charts)
     for explorer in tab.explorers.all():
         fits(explorer)
+        settle_margins(explorer)
         for handle in explorer.locator(".noUi-handle").all():
             at_end = handle.evaluate("handle => handle.ariaValueNow === handle.ariaValueMax")
             drawing_changes(explorer, partial(handle.press, "PageDown" if at_end else "PageUp"))
