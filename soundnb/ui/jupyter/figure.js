@@ -124,11 +124,12 @@ async function render({ model, el, host, signal }) {
     }
     plotly = await loadPlotly(host, state);
     const now = { text: state.get("figure"), appearance: state.get("appearance"), ...size };
-    const before = drawn, isSame = (key) => ["width", "scale", key].every((key) => now[key] === before?.[key]);
-    if (signal.aborted || isSame("text")) return;
+    const before = drawn, sameSize = now.width === before?.width && now.scale === before.scale;
+    if (signal.aborted || (sameSize && now.text === before.text)) return;
     const { data, layout } = JSON.parse(now.text, unpack);
     drawn = now;
-    if (now.appearance && isSame("appearance") && !isHeld) return move(plotly, plot, data, layout.shapes);
+    const onlyMoved = sameSize && now.appearance && now.appearance === before.appearance;
+    if (onlyMoved && !isHeld) return move(plotly, plot, data, layout.shapes);
     const width = layout.width ?? Math.floor(now.width / now.scale);
     const height = (layout.height ?? 340) + legendOverflow(data, width);
     Object.assign(plot.style, {
