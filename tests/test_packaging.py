@@ -93,8 +93,7 @@ def test_an_installation_in_an_empty_environment(source, tmp_path):
     run(scripts / "python", "-m", "pip", "install", "--only-binary=:all:", "--no-compile", source, cwd=tmp_path)
     check_installation(scripts / "python", scripts / "soundnb", tmp_path)
 
-    url = source.as_uri() if isinstance(source, Path) else source
-    run(scripts / "python", "-m", "pip", "install", "--no-compile", f"soundnb[site] @ {url}", cwd=tmp_path)
+    run(scripts / "python", "-m", "pip", "install", "--no-compile", f"soundnb[site] @ {source}", cwd=tmp_path)
     assert "http.server" in run(scripts / "soundnb", "site", "web", "--lessons", "00", cwd=tmp_path)
     assert [page.name for page in sorted(tmp_path.glob("web/*.html"))] == [
         f"{originals()[0].stem}.html",

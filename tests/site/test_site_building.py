@@ -78,12 +78,16 @@ def test_every_formula_of_the_course_is_converted_and_keeps_its_signs_when_it_is
         assert signs_in(parts) == signs_in(whole)
 
 
+def narrow_picture(folder, figure):
+    output = new_output("display_data", {"text/html": sketch.img(sketch.svg(figure))})
+    page = page_of(folder, new_code_cell("", outputs=[output]))
+    return fromstring(base64.b64decode(re.search('srcset="[^,]*,(.*?)"', page)[1]))
+
+
 def test_a_narrow_picture_keeps_each_point_at_its_value(tmp_path):
     xs = [0, 5, 20]
     figure = {"data": [{"x": xs, "y": [1, 3, 2], "mode": "markers"}], "layout": {"xaxis": {"range": [0, 20]}}}
-    output = new_output("display_data", {"text/html": sketch.img(sketch.svg(figure))})
-    page = page_of(tmp_path, new_code_cell("", outputs=[output]))
-    picture = fromstring(base64.b64decode(re.search('srcset="[^,]*,(.*?)"', page)[1]))
+    picture = narrow_picture(tmp_path, figure)
     assert float(picture.get("width")) <= 390 and picture.get("font-size") == "13"
     points = picture.find(".//{*}polyline").get("points").split()
     ticks = {text.text: text.get("x") for text in picture.findall(".//{*}text[@text-anchor='middle']")}
@@ -94,9 +98,7 @@ def test_a_narrow_picture_keeps_each_point_at_its_value(tmp_path):
 
 def test_the_labels_of_a_narrow_logarithmic_axis_do_not_touch(tmp_path):
     figure = {"data": [{"x": [1, 15], "y": [1, 2]}], "layout": {"xaxis": {"type": "log"}}}
-    output = new_output("display_data", {"text/html": sketch.img(sketch.svg(figure))})
-    page = page_of(tmp_path, new_code_cell("", outputs=[output]))
-    picture = fromstring(base64.b64decode(re.search('srcset="[^,]*,(.*?)"', page)[1]))
+    picture = narrow_picture(tmp_path, figure)
     places = [float(text.get("x")) for text in picture.findall(".//{*}text[@text-anchor='middle']")]
     assert len(places) >= 4 and min(after - before for before, after in pairwise(places)) > 20
 

@@ -65,8 +65,10 @@ def installation() -> Iterator[Path]:
     """A temporary environment that every account can read, with this checkout and its `hub` extra."""
     with ExitStack() as stack:
         stack.callback(os.umask, os.umask(0o022))
-        # Being terminated must undo as much as Ctrl-C does.
-        stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
+        # Being terminated must undo as much as Ctrl-C does. A background job ignores SIGINT, and so would the
+        # hub's services, which the hub stops with that signal.
+        for number in (signal.SIGTERM, signal.SIGINT):
+            stack.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))
         venv = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="soundnb-", dir="/tmp")))
         subprocess.run([*UV, "venv", "--python", str(_python_for_everyone()), venv], check=True)
         venv.chmod(0o755)
@@ -174,8 +176,9 @@ c.Spawner.args += ["--LabApp.news_url=None", "--LabApp.check_for_updates_class=j
         finally:
             family = [self.process, *self.process.children(recursive=True)] if self.process.is_running() else []
             self.process.terminate()
-            psutil.wait_procs([self.process], timeout=60)
+            _, unstopped = psutil.wait_procs([self.process], timeout=60)
             _kill(family)
+        assert not unstopped, "The hub did not stop"
 
     def _answers(self) -> bool:
         if self.process.poll() is not None:
