@@ -160,8 +160,11 @@ def test_the_vibrations():
     low, high = (ideal_gamma(500, 2, [x * theta]) for x in (1.03, 1.04))
     assert low < solved.gamma_oxygen * 1.001**2 < high
     frozen, excited = (fraction(ideal_gamma(T, 2, [3000])) for T in (100, 1e6))
+    standard = 2239.1  # K: ISO 9613-1's value for oxygen
+    assert 0.98 * standard < theta < standard
     says(
         "00",
+        f"uses {standard:.0f} K",
         "are about {}, {} and {} K".format(*thetas[1:]),
         f"{frozen} and not {excited}?",
         "Try it at 300 K",

@@ -111,16 +111,18 @@ def test_the_figures_of_tasks_3_and_4():
     errors = [abs(march(n.lesson_rates, 275, 375, *n.initial_condition, s) - true).max() for s in (100, 1000)]
     Z, Z_T = n.reference_Z("methane", 325, n.p_nodes)
     exact, perturbed = (march(n.lesson_rates, 325, 300, Z + e * n.q_nodes**6, Z_T, 1000) for e in (0, 1e-6))
-    assert abs(perturbed - exact)[-1] / 1e-6 == pytest.approx(
-        n.factor_down, rel=0.03
-    )  # Euler's method passes too
+    by_euler = abs(perturbed - exact)[-1] / 1e-6
+    assert by_euler == pytest.approx(n.factor_down, rel=0.03)
+    assert n.q_nodes[n.p_nodes < 5e6].max() ** 6 < 0.02
     says(
         "07",
         "from 100 steps to 1000",
         "from {:.5f} to {:.6f}:".format(*errors),
         f"At 10 MPa, $Z$ has risen from {n.initial_condition[0][-1]:.2f} to {true[-1]:.2f}",
         f"no density above {n.T_cold} K",
-        "methane, up to 10 MPa",
+        f"methane, up to {n.p_nodes[-1] / 1e6:.0f} MPa",
+        f"at {n.p_nodes[-1] / 1e6:.0f} MPa, and almost none below 5 MPa",
+        f"the error at {n.p_nodes[-1] / 1e6:.0f} MPa, the last node",
         "Integrate to 350 K",
         "from 325 K down to 300 K",
         "with 1000 steps",
@@ -156,6 +158,12 @@ def test_the_figures_of_task_5():
         f"by up to {from_Z:.2f} %, and that in $Z_T$ by up to {from_Z_T:.3f} %",
         f"of about {round(np.sqrt(2) * 1e-4 * 275 / (2 * 0.001 / 2), -1):.0f} K",
     )
+
+
+def test_the_form_begins_with_the_noise_that_the_text_gives():
+    table = lesson("07").example
+    misses = table["w_m_s"] / PropsSI("A", "T", table["T_K"].values, "P", table["p_Pa"].values, "Methane") - 1
+    says("07", f"speeds with a noise of {round(1e6 * misses.std(), -1):.0f} ppm")
 
 
 def test_the_effect_of_noise():

@@ -1,5 +1,7 @@
 """Notebook 09: its plotted numbers, its wrong answers and the figures in its text."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
@@ -50,6 +52,7 @@ def test_the_simulated_recording_gives_its_speed_back():
         "09",
         f"at {names.tube_T - 273.15:.0f} °C in a tube",
         f"{100 * names.tube_length:.0f} cm long and {100 * names.tube_diameter:.0f} cm wide",
+        f"mains hum of {np.argmax(abs(np.fft.rfft(names.mains_hum[: names.SAMPLING_RATE])))} Hz",
         f"over {np.floor(100 * (1 - corrections(names)[0] / true)):.0f} % too low",
         f"$u(w) = {result.u_w:.1f}$ m/s",
         f"the thermometer's 0.5 K adds a contribution of {true / 2 * 0.5 / 293.15:.1f} m/s",
@@ -128,6 +131,7 @@ def test_the_figures_in_the_solutions():
     says(
         "09",
         "At 20 °C, sound is faster in air at 100 % humidity than in dry air",
+        "measure the humidity to ±0.1, which is 10 percentage points",
         f"by {wet - dry:.1f} m/s, or {100 * (wet / dry - 1):.2f} %",
         f"±0.1 needs a combined uncertainty of {needed:.2f} m/s, or {100 * needed / dry:.2f} %",
         f"uncertainty of {needed / per_kelvin:.1f} K in the temperature",
@@ -141,8 +145,11 @@ def test_the_figures_of_the_sources():
     distance, time = 18_612, 54.6  # Arago's
     assert distance / time == pytest.approx(PropsSI("A", "T", 289, "P", 101325, "Air"), rel=2e-3)
     says("09", f"over {distance:,} m", f"took {time} s", f"wrong by only {100 * 0.1 / time:.1f} %")
+    triple, monatomic = PropsSI("Ttriple", "Water"), Fraction(snb.gas("argon").gamma0(300)).limit_denominator(9)
+    argon, helium = (name.partition(", ")[2] for name in lesson("09").measured_R)
+    says("09", f"{20 * np.log10(10):.0f} dB is a factor of ten", rf"$\gamma^0$ is {monatomic}, so")
     says(
-        "09", f"{20 * np.log10(10):.0f} dB is a factor of ten", f"argon at {PropsSI('Ttriple', 'Water'):.2f} K"
+        "09", f"argon at {triple:.2f} K", f"then {triple:.2f} K by", f"did so in {argon}", f"In {helium} Pitre"
     )
 
 

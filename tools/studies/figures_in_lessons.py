@@ -38,7 +38,8 @@ def phrases_in_tests(numbers: list[str]) -> dict[str, list[str]]:
         return missing_from(text, wanted)
 
     with patch.object(lessons, "missing_from", recording):
-        if pytest.main(["-q", *(f"tests/course/test_lesson_{number}.py" for number in numbers)]):
+        files = [f"tests/course/test_lesson_{number}.py" for number in numbers]
+        if pytest.main(["-q", *files, "tests/course/test_task_accuracy.py"]):
             raise SystemExit("The tests must pass before a figure is changed.")
     return phrases
 
@@ -71,11 +72,8 @@ def main() -> None:
                 caught += 1
             elif options.list:
                 start, end = figure.span()
-                print(
-                    f"    {text[max(start - 35, 0) : start]}[{figure[0]}]{text[end : end + 20]}".replace(
-                        "\n", " "
-                    )
-                )
+                in_context = f"{text[max(start - 35, 0) : start]}[{figure[0]}]{text[end : end + 20]}"
+                print("   ", in_context.replace("\n", " "))
         print(f"Lesson {number}: {caught} of {len(figures)} changes are caught")
         all_caught, all_figures = all_caught + caught, all_figures + len(figures)
     print(f"In all: {all_caught} of {all_figures}, or {all_caught / all_figures:.0%}")
