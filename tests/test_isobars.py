@@ -145,3 +145,11 @@ def test_an_entropy_by_mass_gives_no_number():
         assert np.isnan(snb.state_at_entropy("nitrogen", 1e5, 6800.0).w)
     with refused("impossible"):
         snb.state_at_enthalpy("nitrogen", 1e5, np.inf)
+
+
+@either
+def test_rounding_in_a_models_coefficients_is_not_taken_for_boiling(name, key, state_at):
+    rounded = snb.virial_model("density", [lambda T: np.round(3.2e-5 - 0.0164 / T, 14)])  # to nine digits
+    T = np.linspace(250, 400, 200)
+    found = state_at("argon", 8e6, getattr(snb.state("argon", T, 8e6, rounded), name), rounded)
+    np.testing.assert_allclose(found.T, T, rtol=1e-6)

@@ -21,6 +21,7 @@ LONGEST_STEP = 0.5  # in ln T
 MOST_STEPS = 200  # halving the whole range down to the last digit takes 54
 # Newton's steps of this many widths from both ends of a bracket mean a jump. At a critical point they are 5.
 JUMP = 50
+NOISE = 1e-6  # times R: a smaller jump is rounding. Virial coefficients from differences make jumps of 2e-8.
 EDGE_STEP = 1e-3  # stands for the step from an end without an answer, so that such an edge is found to 2e-5
 
 # The first guess is read from a table of a few isobars.
@@ -71,7 +72,8 @@ def _search(model: Model, states: States, name: str, target: Array) -> tuple[Arr
         here, goal = Trial(*rows), target[left]
         shortfall = here.shortfall(name, goal)
         # Near a critical point cp is so large that the last digit of T matters.
-        found[left] = np.abs(shortfall) < R * 1e-9 + np.minimum(1e-14 * here.cp, R * 1e-4)
+        is_exact = np.abs(shortfall) < R * 1e-9 + np.minimum(1e-14 * here.cp, R * 1e-4)
+        found[left] = is_exact | (np.abs(shortfall) < R * NOISE)
         # A state without an answer is too cold, unless all the answers so far were colder.
         cold, hot = (Trial(*end) for end in ends[:, :, left])
         is_too_hot = np.where(np.isnan(shortfall), np.isfinite(cold.h) & np.isnan(hot.h), shortfall < 0)
@@ -80,7 +82,7 @@ def _search(model: Model, states: States, name: str, target: Array) -> tuple[Arr
         cold, hot = (Trial(*end) for end in ends[:, :, left])
         width = np.log(hot.T / cold.T)
         steps = np.nan_to_num([end.shortfall(name, goal) / end.cp for end in (cold, hot)], nan=EDGE_STEP)
-        is_going = ~found[left] & (np.abs(steps).min(axis=0) < JUMP * width) & (width > 1e-15)
+        is_going = ~is_exact & (np.abs(steps).min(axis=0) < JUMP * width) & (width > 1e-15)
         left = left[is_going]
         T[left] = _next_temperature(here.T, shortfall / here.cp, cold, hot)[is_going]
     return np.where(found, T, np.nan), Trial(*ends[0]), Trial(*ends[1])
