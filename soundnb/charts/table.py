@@ -64,9 +64,10 @@ class Table:
 
 
 def shown(value: Any, number_format: str) -> str:
-    if isinstance(value, float):
-        return "–" if np.isnan(value) else re.sub("^-", "−", format(value, number_format))
-    return str(value)
+    if not isinstance(value, float):
+        return str(value)
+    text = re.sub(r"^-(?=[0.%]+$)", "", format(value, number_format))  # a rounded zero has no sign
+    return "–" if np.isnan(value) else re.sub("^-", "−", text)
 
 
 def plain(label: Any) -> str:

@@ -126,7 +126,7 @@ def test_the_flow_meter():
     w, times, velocity, Z, energy = (row[3] for row in tables(n)[2].rows)
     methane, carbon_dioxide, water = -74.53, -393.47, -285.83
     by_methane, by_hydrogen = methane - carbon_dioxide - 2 * water, -water
-    assert velocity == 0
+    assert velocity == pytest.approx(0, abs=1e-9)
     says(
         "08",
         f"at {T - 273.15:.0f} °C and {p / 1e5:.0f} bar, with $L$ = {L} m and $v$ = {v} m/s",
