@@ -131,6 +131,14 @@ def test_the_figures_of_tasks_3_and_4():
     )
 
 
+@pytest.mark.parametrize("off", [0.9505, 1.0495])
+def test_task_4_accepts_answers_within_5_per_cent_of_the_converged_factors(off):
+    n = attempt("07", 4).names
+    assert all(
+        attempt("07", 4, f"factor_up, factor_down = {off * n.factor_up}, {off * n.factor_down}").verdicts
+    )
+
+
 def test_the_figures_of_task_5():
     data = snb.example_data("methane", noise=1e-5)
     true = snb.state("methane", data["T_K"], data["p_Pa"])
