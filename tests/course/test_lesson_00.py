@@ -1,7 +1,6 @@
 """Notebook 00: its plotted numbers, its wrong answers and the numbers in its solutions."""
 
 import re
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,7 +9,7 @@ from plots import check_sweep, plotted, tables
 from scipy.constants import h, k
 
 import soundnb as snb
-from tests.support.lessons import LESSONS, NOTEBOOKS, attempt, edited, lesson, prose_of, says
+from tests.support.lessons import LESSONS, NOTEBOOKS, attempt, edited, fraction, lesson, prose_of, says
 
 pytestmark = pytest.mark.xdist_group("lesson 00")
 
@@ -145,10 +144,6 @@ def test_the_measurement_of_1822():
         f"the comparison is {total / 2:.1f} %",
         f"In CO₂ at 10 bar and 320 K, the difference is {n.ideal_error('CO2', 320, 10e5):.1f} %",
     )
-
-
-def fraction(gamma):
-    return Fraction(gamma).limit_denominator(9)
 
 
 def test_the_vibrations():

@@ -1,7 +1,5 @@
 """Notebook 05: its plotted numbers and its wrong answers. test_notebooks.py reads CHECKS and WRONG."""
 
-from fractions import Fraction
-
 import numpy as np
 import pytest
 from plots import plotted, tables
@@ -171,7 +169,7 @@ def test_relaxation_cannot_explain_the_papers_ratios():
     says(
         "05",
         f"speed in CO₂ at {n.paper_T} K",
-        f"is the {Fraction(n.frozen).limit_denominator(10)} of a rigid linear molecule",
+        "is the 7/5 of a rigid linear molecule",
         f"At {n.paper_T} K that means γ = γ⁰ = {n.equilibrium:.2f}",
         f"at most {100 * n.share:.0f} % of the change",
         f"either: {n.equilibrium:.2f} fits",

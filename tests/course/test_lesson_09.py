@@ -1,7 +1,5 @@
 """Notebook 09: its plotted numbers, its wrong answers and the figures in its text."""
 
-from fractions import Fraction
-
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
@@ -11,7 +9,7 @@ from scipy.signal import find_peaks
 
 import soundnb as snb
 from soundnb.charts.table import Table
-from tests.support.lessons import attempt, edited, lesson, says
+from tests.support.lessons import attempt, edited, fraction, lesson, says
 from tests.support.simulated_tubes import levine_schwinger
 
 pytestmark = pytest.mark.xdist_group("lesson 09")
@@ -145,7 +143,7 @@ def test_the_figures_of_the_sources():
     distance, time = 18_612, 54.6  # Arago's
     assert distance / time == pytest.approx(PropsSI("A", "T", 289, "P", 101325, "Air"), rel=2e-3)
     says("09", f"over {distance:,} m", f"took {time} s", f"wrong by only {100 * 0.1 / time:.1f} %")
-    triple, monatomic = PropsSI("Ttriple", "Water"), Fraction(snb.gas("argon").gamma0(300)).limit_denominator(9)
+    triple, monatomic = PropsSI("Ttriple", "Water"), fraction(snb.gas("argon").gamma0(300))
     argon, helium = (name.partition(", ")[2] for name in lesson("09").measured_R)
     says("09", f"{20 * np.log10(10):.0f} dB is a factor of ten", rf"$\gamma^0$ is {monatomic}, so")
     says(

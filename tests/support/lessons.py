@@ -6,6 +6,7 @@ import io
 import json
 import linecache
 import re
+from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -52,6 +53,11 @@ def says(number, *phrases):
     """
     missing = missing_from(prose_of(number), phrases)
     assert not missing, f"Lesson {number} does not say {missing}"
+
+
+def fraction(gamma):
+    """As a text writes it, such as 7/5."""
+    return Fraction(gamma).limit_denominator(9)
 
 
 def missing_from(text, phrases):
