@@ -29,5 +29,5 @@ dependencies:
   - xlrd>=2.0.1
   - pip
   - pip:
-      - coolprop>=8.1
+      - coolprop>=8.1,<8.3
       - --editable .[audio,test]

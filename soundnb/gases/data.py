@@ -10,6 +10,8 @@ from typing import Any
 
 from ..notices import Message, SoundWarning
 
+COOLPROP_RELEASES = ("8.1", "8.2")  # each of these gives the same tables
+
 
 @cache
 def stored(file: str) -> dict[str, Any]:
@@ -41,13 +43,12 @@ def citations(names: Sequence[str]) -> dict[str, str]:
 
 
 def check_coolprop(version: str) -> None:
-    """Warn if the reference equations come from another CoolProp than the table did."""
-    ours = stored("table.json")["coolprop"]
-    if version != ours:
+    """Warn if the reference equations come from a release of CoolProp that the tables may not match."""
+    if ".".join(version.split(".")[:2]) not in COOLPROP_RELEASES:
         message = Message(
             "CoolProp version",
             f"CoolProp {version} is installed, but soundnb's constants and heat capacities are those of "
-            f"CoolProp {ours}. Where a fluid's equation has changed, the reference will not match the other "
-            f"models. To be safe: pip install coolprop=={ours}",
+            f"CoolProp {' and '.join(COOLPROP_RELEASES)}. Where a fluid's equation has changed, the reference "
+            f'will not match the other models. To be safe: pip install "coolprop=={COOLPROP_RELEASES[-1]}.*"',
         )
         warnings.warn(message, SoundWarning, stacklevel=2)  # not `warn`: a caller may be discarding its notes

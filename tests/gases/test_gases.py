@@ -1,8 +1,12 @@
 import json
+import tomllib
+from contextlib import nullcontext
+from pathlib import Path
 
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI, get_fluid_param_string, get_global_param_string
+from packaging.requirements import Requirement
 
 import soundnb as snb
 from soundnb.gases import data
@@ -54,10 +58,15 @@ def test_melting_slope():
     assert without == [None, None]
 
 
-def test_another_coolprop_is_mentioned():
-    data.check_coolprop(json.loads(gas_table.TABLE.read_bytes())["coolprop"])
-    with collected(), warned("CoolProp version"):
-        data.check_coolprop("99.0")
+@pytest.mark.parametrize("major", [7, 8, 9])
+def test_coolprop_is_mentioned_exactly_when_pip_would_not_install_it(major):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))
+    (allowed,) = [
+        r.specifier for r in map(Requirement, project["project"]["dependencies"]) if r.name == "coolprop"
+    ]
+    for version in (f"{major}.{minor}.{patch}" for minor in range(25) for patch in (0, 1)):
+        with collected(), nullcontext() if version in allowed else warned("CoolProp version"):
+            data.check_coolprop(version)  # a warning that is not expected is an error
 
 
 def test_every_identifier_and_synonym_finds_its_own_fluid():

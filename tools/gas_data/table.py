@@ -128,6 +128,5 @@ def row(name: str) -> dict[str, Any]:
 if __name__ == "__main__":
     names = sorted(get_global_param_string("FluidsList").split(","), key=str.casefold)
     rows = ",\n".join(json.dumps(row(name)) for name in names)
-    head = f'"credit": {json.dumps(CREDIT)},\n"coolprop": "{CoolProp.__version__}"'
-    TABLE.write_text(f'{{{head},\n"gases": [\n{rows}\n]}}\n', encoding="utf-8")
+    TABLE.write_text(f'{{"credit": {json.dumps(CREDIT)},\n"gases": [\n{rows}\n]}}\n', encoding="utf-8")
     print(f"Wrote {len(names)} fluids to {TABLE.name}")
