@@ -36,7 +36,8 @@ if TYPE_CHECKING:
 
 POINTS_IN_A_REPORT = 200_000  # more cannot be told apart on paper, and make a file that is slow to open
 MOST_NAMES = 4  # of curves in one note
-_running: ContextVar["Explorer | None"] = ContextVar("running", default=None)
+# That of the running explorer. A timer copies the context, so this must not hold the explorer itself.
+_progress_bar: ContextVar[widgets.FloatProgress | None] = ContextVar("progress_bar", default=None)
 
 
 def explore(function: Callable[..., Chart | Sequence[Chart]], /, **controls: object) -> "Explorer":
@@ -100,8 +101,8 @@ def progress(fraction: float) -> None:
     --------
     >>> progress(0.5)
     """
-    if explorer := _running.get():
-        explorer._progress.value, explorer._progress.layout.display = fraction, "flex"
+    if bar := _progress_bar.get():
+        bar.value, bar.layout.display = fraction, "flex"
 
 
 class Explorer(Panel):
@@ -203,7 +204,7 @@ class Explorer(Panel):
         # and then sends only the newest, so a fast drag builds no queue.
         if self._busy:  # one control is adjusting another
             return
-        self._busy, running = True, _running.set(self)
+        self._busy, running = True, _progress_bar.set(self._progress)
         try:
             with collected() as self._notes, np.errstate(all="ignore"):
                 self._read_controls(settings or {})
@@ -215,7 +216,7 @@ class Explorer(Panel):
             self._draw(None)
         finally:
             self._busy, self._progress.layout.display = False, "none"
-            _running.reset(running)
+            _progress_bar.reset(running)
             for slider in self._sliders:  # last, so that these messages do not hold up the chart's
                 slider.show_number()
             for control in self._controls.values():

@@ -39,16 +39,19 @@ class StillOutput:
         if self in _shown:
             self._change = change = object()
             with suppress(RuntimeError):  # a user's own thread has no loop
-                asyncio.get_running_loop().call_later(SETTLING_TIME, self._update_after, change)
-
-    def _update_after(self, change: object) -> None:
-        if self._change is change:
-            self.update()
+                asyncio.get_running_loop().call_later(SETTLING_TIME, _update_after, change)
 
     def update(self, *, always: bool = False) -> None:
         if always or self._change:
             self._change = None
             update_display(self._draw().bundle(self.name), raw=True, display_id=self.name)
+
+
+def _update_after(change: object) -> None:
+    """Not a method, since the timer would then keep a closed explorer in memory, and computing."""
+    for still in list(_shown):
+        if still._change is change:
+            still.update()
 
 
 def _update_stills(*, always: bool = False) -> None:

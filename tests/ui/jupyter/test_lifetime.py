@@ -99,6 +99,14 @@ def test_a_control_serves_again_after_its_explorer_was_closed(run):
     assert run("print(e.curves.y[1], shared.view.comm is not None)") == "2.0 True"
 
 
+def test_a_closed_explorer_is_freed_although_its_control_has_just_moved(run):
+    """Its still then waits for an update. Were it kept for that, it would compute on throughout a drag."""
+    run("import weakref; shared = ui.Slider('Slope', 0, 9)")
+    run("held = weakref.ref(e := ui.explore(line, slope=shared)); display(e); del e", "cell")
+    run("gc.disable()", "cell")  # as when no collection happens to come before the move
+    assert run("shared.widget.value = 2; gc.enable(); gc.collect(); print(held())") == "None"
+
+
 def test_a_still_is_up_to_date_when_a_cell_that_moves_a_slider_ends(run):
     run("e = ui.explore(line, slope=(0, 9, 1))\ne")
     run.outputs.clear()
