@@ -34,7 +34,7 @@ def lab(first: Path, arguments: Sequence[str]) -> None:
 
 
 def _end_requests(loop: asyncio.AbstractEventLoop) -> None:
-    """Jupyter stops its loop in the middle of a request, whose thread would then keep the process alive."""
+    """Jupyter stops in the middle of a request. With an older anyio, its thread keeps the process alive."""
     for task in asyncio.all_tasks(loop):
         task.cancel()
     loop.run_until_complete(asyncio.sleep(0.1))

@@ -9,16 +9,43 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import urlsplit
-from urllib.request import url2pathname, urlopen
+from urllib.request import url2pathname
 
 import nbformat
 import pytest
 
 from soundnb import cli
 from tests.support.browser_driver import serve
-from tests.support.hub_driver import wait_until, web_session
+from tests.support.hub_driver import web_session
+from tests.support.waiting import listens, wait_until
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="the stand-in browser is a shell script")
+EXTENSION = """
+import asyncio, pathlib, threading, time
+from tornado.ioloop import IOLoop
+
+async def request():
+    ended = threading.Event()  # the thread lives as long as its request, as a worker of anyio 4.11 does
+    threading.Thread(target=ended.wait).start()
+    asyncio.current_task().add_done_callback(lambda _: ended.set())
+    pathlib.Path(__file__).with_name("began").touch()
+    await asyncio.sleep(3600)
+
+def _load_jupyter_server_extension(app):
+    IOLoop.current().add_callback(time.sleep, 0.5)
+    IOLoop.current().add_callback(request)
+"""
+
+
+@pytest.fixture
+def busy_server(tmp_path_factory, monkeypatch):
+    """JupyterLab opens its port late, as on a busy machine, and begins a request that never ends."""
+    folder = tmp_path_factory.mktemp("extension")
+    (folder / "busy.py").write_text(EXTENSION)
+    (folder / "jupyter_server_config.json").write_text('{"ServerApp": {"jpserver_extensions": {"busy": true}}}')
+    monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+    monkeypatch.setenv("JUPYTER_CONFIG_PATH", str(folder))
+    return folder
 
 
 @contextmanager
@@ -34,7 +61,9 @@ def opened_by(folder, *arguments):
             wait_until(lambda: given.exists() or server.poll() is not None, "the browser to be opened")
             assert "token" not in given.read_text()  # other users can read a command line
             page = Path(url2pathname(urlsplit(given.read_text().strip()).path)).read_text(encoding="utf-8")
-            yield html.unescape(re.findall(r'refresh" content="\d;url=([^"]+)', page)[0])
+            address = html.unescape(re.findall(r'refresh" content="\d;url=([^"]+)', page)[0])
+            wait_until(lambda: listens(address) or server.poll() is not None, "the server to listen")
+            yield address
         finally:
             server.terminate()
 
@@ -50,7 +79,7 @@ def test_present_opens_the_lesson_behind_its_token(tmp_path):
 
 
 @posix_only
-def test_jupyterlab_opens_at_the_current_edition_of_the_first_lesson(tmp_path):
+def test_jupyterlab_opens_at_the_current_edition_of_the_first_lesson(tmp_path, busy_server):
     first = cli.originals()[0]
     nbformat.write(nbformat.v4.new_notebook(), tmp_path / first.name)
     with opened_by(tmp_path, "--dir", ".", "--new-editions") as address:
@@ -94,22 +123,8 @@ def test_a_lesson_without_a_working_copy_is_presented_outside_the_package(monkey
     assert path.name == original.name and path != original and content == original.read_bytes()
 
 
-def test_the_server_stops_in_the_middle_of_a_request(tmp_path, monkeypatch):
+def test_the_server_stops_in_the_middle_of_a_request(tmp_path, busy_server):
     """A request that has used a thread, as one for a file does, is still under way when the signal comes."""
-    (tmp_path / "busy.py").write_text(
-        "import anyio\n"
-        "async def request():\n"
-        "    await anyio.to_thread.run_sync(open(__file__ + '.began', 'w').close)\n"
-        "    await anyio.sleep_forever()\n"
-        "def _load_jupyter_server_extension(app):\n"
-        "    from tornado.ioloop import IOLoop\n"
-        "    IOLoop.current().add_callback(request)\n"
-    )
-    monkeypatch.setenv("PYTHONPATH", f"{tmp_path}{os.pathsep}{os.environ.get('PYTHONPATH', '')}")
-    monkeypatch.setenv("JUPYTER_CONFIG_PATH", str(tmp_path))
-    (tmp_path / "jupyter_server_config.json").write_text(
-        '{"ServerApp": {"jpserver_extensions": {"busy": true}}}'
-    )
-    with serve("--dir", str(tmp_path)) as address:
-        urlopen(address.replace("/lab/tree/00_start_here.ipynb", "/api/status")).close()
-        assert (tmp_path / "busy.py.began").exists()
+    with serve("--dir", str(tmp_path)) as address:  # fails at its end if the server does not stop
+        assert web_session().get(address).ok
+        wait_until((busy_server / "began").exists, "the request to begin")

@@ -21,9 +21,9 @@ from tests.support.hub_driver import (
     installation,
     notebook_in,
     obstacle,
-    wait_until,
     web_session,
 )
+from tests.support.waiting import wait_until
 
 pytestmark = pytest.mark.slow  # and it makes system accounts
 expect.set_options(timeout=PATIENCE)

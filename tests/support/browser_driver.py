@@ -21,8 +21,11 @@ from typing import Any
 
 from playwright.sync_api import Browser, BrowserContext, Error, Locator, Page, sync_playwright
 
+from tests.support.waiting import listens
+
 PATIENCE, POLLING = 60_000, 25  # ms. Polling at every frame would keep the browser painting.
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+ADDRESS = re.compile(r"http://localhost:\d+/\S*token=\w+(?=\s)")
 TROUBLE = "[data-mime-type='application/vnd.jupyter.stderr'], .soundnb-error"
 HARMLESS = (  # patterns of the page's errors that are not ours
     r"\[anywidget\] Failed to initialize model",  # on a busy page; our widgets work all the same (views.py)
@@ -53,7 +56,7 @@ def chromium(*flags: str) -> Iterator[Browser]:
 
 @contextmanager
 def serve(*arguments: str, every_cell: bool = True) -> Iterator[str]:
-    """Run the `soundnb` command with Jupyter settings of its own, and give the address that it prints.
+    """Run the `soundnb` command with Jupyter settings of its own, and give its address when it listens.
 
     With `every_cell`, JupyterLab lays out the cells that are out of sight too, which is not its default.
     """
@@ -75,11 +78,11 @@ def serve(*arguments: str, every_cell: bool = True) -> Iterator[str]:
             server = subprocess.Popen(command, stdout=output, stderr=output, env=os.environ | folders, cwd=home)
         try:
             deadline = time.monotonic() + PATIENCE / 1000
-            while not (address := re.search(r"http://localhost:\d+/\S*token=\w+\s", log.read_text())):
+            while not ((address := ADDRESS.search(log.read_text())) and listens(address[0])):
                 if server.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"The server did not start:\n{log.read_text()}")
                 time.sleep(0.1)
-            yield address[0].strip()
+            yield address[0]
         finally:
             server.terminate()
             try:

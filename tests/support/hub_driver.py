@@ -13,8 +13,7 @@ import socket
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,9 +22,9 @@ import psutil
 import requests
 
 from tests.support.browser_driver import SETTINGS, Tab
+from tests.support.waiting import PATIENCE, wait_until
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE = 300  # s
 UV = [sys.executable, "-m", "uv", "--quiet"]
 
 
@@ -50,14 +49,6 @@ def _python_for_everyone() -> Path | None:
             if subprocess.call([python, "-I", "-c", check], user="nobody", cwd="/") == 0:
                 return python
     return None
-
-
-def wait_until(condition: Callable[[], object], what: str) -> None:
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        if time.monotonic() > deadline:
-            raise TimeoutError(f"Waited {PATIENCE} s for {what}")
-        time.sleep(0.1)
 
 
 @contextmanager

@@ -12,7 +12,8 @@ from jupyter_server.services.kernels.connection.base import (
     serialize_msg_to_ws_v1,
 )
 
-from tests.support.hub_driver import PATIENCE, Account, Hub, web_session
+from tests.support.hub_driver import Account, Hub, web_session
+from tests.support.waiting import PATIENCE
 
 PROTOCOL = "v1.kernel.websocket.jupyter.org"
 AT_START = ("/lab/api/settings", "/lab/api/translations", "/api/kernelspecs", "/api/contents", "/api/nbconvert")

@@ -19,8 +19,9 @@ import numpy as np
 import psutil
 
 from tests.support.browser_driver import TROUBLE, Tab, chromium, explorers_in
-from tests.support.hub_driver import PATIENCE, ROOT, Account, Hub, accounts, installation, notebook_in, obstacle
+from tests.support.hub_driver import ROOT, Account, Hub, accounts, installation, notebook_in, obstacle
 from tests.support.stand_in import StandIn
+from tests.support.waiting import PATIENCE
 from tools.benchmarks.browser import ONE_MOVE
 
 NOTEBOOK = next(ROOT.glob("notebooks/03_*.ipynb"))
