@@ -161,6 +161,19 @@ class Tab:
             code,
         )
 
+    @contextmanager
+    def busy_kernel(self) -> Iterator[None]:
+        """The kernel answers what is done in this block only at its end, and has then answered all of it."""
+        with tempfile.TemporaryDirectory() as gate:
+            self.page.evaluate(
+                """code => {
+                    jupyterapp.shell.currentWidget.sessionContext.session.kernel.requestExecute({code});
+                }""",
+                f"import os, time\nwhile os.path.exists({gate!r}): time.sleep(0.01)",
+            )
+            yield
+        self.execute("pass")
+
     def command(self, name: str) -> None:
         self.page.evaluate("async name => { await window.jupyterapp.commands.execute(name); }", name)
 

@@ -154,3 +154,24 @@ def test_a_kernel_that_is_shut_down_is_noticed(tab):
     expect(tab.explorers.first.get_by_text("lost their kernel")).to_be_visible()
     tab.page.evaluate("async () => { await jupyterapp.shell.currentWidget.sessionContext.startKernel(); }")
     tab.wait_for_notebook(NAME)
+
+
+@pytest.mark.parametrize(
+    ("early", "late", "T"),
+    [("450", "", 450), ("4", "50", 450), ("", "450", 450), ("250", "", 273.16)],
+    ids=["typed", "half typed", "selected", "typed as it was"],
+)
+def test_a_late_answer_of_the_kernel_does_not_overwrite_what_is_being_typed(tab, early, late, T):
+    type_into(tab, "Temperature", 250)
+    shows(tab, "CO2", 250, 5e6)
+    box = slider(tab.explorers.first, "Temperature").locator("input")
+    with tab.busy_kernel():
+        choose(tab, "Gas", "Water")  # which raises the temperature to its triple point
+        box.select_text()
+        tab.page.keyboard.type(early)
+    shows(tab, "Water", 273.16, 5e6)
+    tab.page.keyboard.type(late)
+    expect(box).to_have_value(early + late)
+    box.press("Enter")
+    shows(tab, "Water", T, 5e6)
+    expect(box).to_have_value(str(T))

@@ -1,29 +1,11 @@
-// Runs once in every page that gets the kernel's widgets (page.py), and does six things that JupyterLab does not.
-// Other hosts have no notebook model, and get only the first and the fifth.
+// Runs once in every page that gets the kernel's widgets (page.py), and does five things that JupyterLab does not.
+// Other hosts have no notebook model, and get only the fourth. It follows keyboard.js in one script.
 
 const WIDGET = "application/vnd.jupyter.widget-view+json";
 const KERNEL_PATIENCE = 3000; // ms that Save waits for the stills. A busy kernel must not keep a user from saving.
 const LAYOUT_DELAYS = [200, 500, 900]; // ms after a jump, while the cells around its target are laid out
 
-// 1. The keyboard. JupyterLab takes a letter typed on a menu or a button for a command, such as "x" for "cut the
-// cell". The text and number boxes of ipywidgets have the opposite fault: they swallow every key, even Ctrl+S.
-
-function routeKey(event) {
-  const field = event.target, panel = field.closest?.(".soundnb");
-  if (!panel || field === panel) return;
-  const { key, code, keyCode, ctrlKey, metaKey, shiftKey, altKey } = event, isCommand = ctrlKey || metaKey;
-  const isJupyters = isCommand || key === "Escape" || (key === "Enter" && (shiftKey || altKey));
-  field.toggleAttribute("data-lm-suppress-shortcuts", !isJupyters);
-  if (isCommand && !altKey && keyCode === "S".charCodeAt(0) && field.matches("input, textarea")) {
-    event.stopPropagation();
-    field.blur(); // which sends what has been typed
-    field.focus();
-    const copy = { key, code, keyCode, ctrlKey, metaKey, shiftKey, bubbles: true, cancelable: true };
-    if (!panel.dispatchEvent(new KeyboardEvent("keydown", copy))) event.preventDefault();
-  }
-}
-
-// 2. The stills. JupyterLab updates an output only if this page has run its cell, which after a reload it has not.
+// 1. The stills. JupyterLab updates an output only if this page has run its cell, which after a reload it has not.
 
 function* stillsIn(context) {
   for (const { outputs } of context.model?.cells ?? []) {
@@ -67,7 +49,7 @@ function fetchStillsBeforeSaving(context, model) {
   }
 }
 
-// 3. After a reload, JupyterLab looks for an output's widget every 100 ms for two seconds, and not once more. If the
+// 2. After a reload, JupyterLab looks for an output's widget every 100 ms for two seconds, and not once more. If the
 // kernel's answer comes during the last pause, it says "model not found" for good. This renders such outputs again.
 
 function revive(manager) {
@@ -78,7 +60,7 @@ function revive(manager) {
   }
 }
 
-// 4. An explorer's settings (memory.py) go into its cell's metadata, beside the records of any forms.
+// 3. An explorer's settings (memory.py) go into its cell's metadata, beside the records of any forms.
 
 function storeSettings(context, { header, content }) {
   const { cell: id, key, settings } = (header.msg_type === "comm_msg" && content.data.content) || {};
@@ -90,7 +72,7 @@ function storeSettings(context, { header, content }) {
   else cell.deleteMetadata("soundnb");
 }
 
-// 5. Widgets whose kernel is gone still take edits, and lose them. Each panel holds a notice (panel.py), which a
+// 4. Widgets whose kernel is gone still take edits, and lose them. Each panel holds a notice (panel.py), which a
 // style reveals, so that it also reaches the cells that are out of sight.
 
 function watchKernel(kernel, name) {
@@ -110,7 +92,7 @@ function watchKernel(kernel, name) {
   });
 }
 
-// 6. JupyterLab follows a link within a notebook by the estimated heights of cells that it has not laid out. Where
+// 5. JupyterLab follows a link within a notebook by the estimated heights of cells that it has not laid out. Where
 // they hold charts, the target ends out of sight, so this goes on to it once they have their true heights.
 
 function finishJump({ target }) {
@@ -129,6 +111,7 @@ function finishJump({ target }) {
 function initialize({ model }) {
   window.addEventListener("click", (globalThis.soundnbFinishJump ??= finishJump), true);
   window.addEventListener("keydown", (globalThis.soundnbRouteKey ??= routeKey), true);
+  window.addEventListener("focusin", (globalThis.soundnbKeepTyping ??= keepTyping), true);
   const manager = model.widget_manager, { context, kernel } = manager;
   if (kernel?.statusChanged) watchKernel(kernel, model.get("name"));
   if (!context?.model?.cells || !kernel) return;

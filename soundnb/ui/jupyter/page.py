@@ -65,7 +65,7 @@ class Page(anywidget.AnyWidget):
     `name` is a class of this kernel's panels, and `records` holds the explorers' settings by cell and key.
     """
 
-    _esm = text_of("page.js")
+    _esm = text_of("keyboard.js") + text_of("page.js")
     name = traitlets.Unicode(f"kernel-{uuid4().hex}").tag(sync=True)
 
     def __init__(self) -> None:

@@ -276,3 +276,16 @@ def test_an_upload_of_any_size_gets_its_data_or_a_refusal(run, session, tmp_path
     assert list(folder.glob("form_data/renamed.*.json"))
     form.get_by_label("Earlier contents").select_option(index=1)
     expect(form).to_contain_text("4 points from run.csv")
+
+
+def test_a_field_keeps_what_is_typed_while_the_kernel_fills_the_form(run, session):
+    form = run("ui.LabForm(readings='490 735 980', length='70 cm', ends='closed-closed')")
+    fill_in(form, Length="35 cm")
+    expect(form).to_contain_text("w = 171.5")
+    length = form.get_by_label("Length", exact=True)
+    with session[0].busy_kernel():
+        form.get_by_role("button", name="Start again").click()
+        length.fill("140 cm")
+    expect(form).to_contain_text("w = 343")
+    length.blur()
+    expect(form).to_contain_text("w = 686")
